@@ -28,6 +28,9 @@
 #define SHOTCLOCK_INPUT_PPS 8
 #define SHOTCLOCK_INPUT_IRIG 9
 #define SHOTCLOCK_INPUTS 10
+/* A second receiver's pulse. struct shotclock_info has no room for it. */
+#define SHOTCLOCK_INPUT_PPS2 10
+#define SHOTCLOCK_ALL_INPUTS 11
 
 /* shotclock_edge.flags */
 #define SHOTCLOCK_EDGE_CLEAR (1U << 0) /* the trailing edge */

@@ -10,5 +10,5 @@ static const struct setting settings[] = {
 	{ 0 },
 };
 
-const struct section section_pps = { WORDS("pps"), settings,
+const struct section section_pps = { WORDS("pps", "pps2"), settings,
 				     check_pin_is_used };

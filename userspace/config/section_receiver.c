@@ -31,4 +31,5 @@ static const struct setting settings[] = {
 	{ 0 },
 };
 
-const struct section section_receiver = { WORDS("receiver"), settings, NULL };
+const struct section section_receiver = { WORDS("receiver", "receiver2"),
+					  settings, NULL };

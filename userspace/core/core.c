@@ -227,9 +227,10 @@ static void take_edge(struct core *core, const struct edge *edge)
 		decoder_edge(core->gps.decoder, edge->stamp, clear);
 	} else if (core->priming) {
 		return;
-	} else if (edge->input != SHOTCLOCK_INPUT_PPS) {
+	} else if (edge->input < SHOTCLOCK_SHOT_INPUTS) {
 		tagger_edge(&core->tagger, edge);
-	} else if (!uses_time_code(core)) {
+	} else if (edge->input == SHOTCLOCK_INPUT_PPS &&
+		   !uses_time_code(core)) {
 		if (!clear &&
 		    raw_diff(edge->stamp, core->gps.last_read) > IDLE_NS)
 			decoder_idle_pulse(core->gps.decoder);

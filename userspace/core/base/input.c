@@ -3,9 +3,9 @@
 
 #include <strings.h>
 
-static const char *const inputs[SHOTCLOCK_INPUTS] = {
-	"shot0", "shot1", "shot2", "shot3", "shot4",
-	"shot5", "shot6", "shot7", "pps",   "irig",
+static const char *const inputs[SHOTCLOCK_ALL_INPUTS] = {
+	"shot0", "shot1", "shot2", "shot3", "shot4", "shot5",
+	"shot6", "shot7", "pps",   "irig",  "pps2",
 };
 
 static const char *const ports[PORT_COUNT] = {
@@ -32,7 +32,7 @@ const char *port_name(enum port_id port)
 
 int input_from_name(const char *name)
 {
-	return find(inputs, SHOTCLOCK_INPUTS, name);
+	return find(inputs, SHOTCLOCK_ALL_INPUTS, name);
 }
 
 int port_from_name(const char *name)

@@ -84,7 +84,7 @@ struct input {
 	};
 };
 
-/* "shot0", "pps", "irig" */
+/* "shot0", "pps", "irig", "pps2" */
 const char *input_name(int input);
 /* "gps", "witness", "stamper", "nav", "nav1" */
 const char *port_name(enum port_id port);
