@@ -22,6 +22,12 @@ properties:
     description: The pulse per second.
     maxItems: 1
 
+  pps2-gpios:
+    description:
+      The pulse per second of a second receiver. The properties of the first
+      pulse apply to it too.
+    maxItems: 1
+
   shot-gpios:
     description: The event inputs.
     minItems: 1

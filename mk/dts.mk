@@ -14,3 +14,5 @@ dtc:
 # Fragments have a number and no address, and the chips are in the board's tree.
 $(BUILD)/dts/%.dtbo: dts/%.dtso | dtc
 	$(call say,DTC) $(DTC) -Wno-unit_address_vs_reg -Wno-gpios_property -I dts -O dtb -o $@ $<
+
+$(BUILD)/dts/shotclock-boneblack-pps2.dtbo: dts/shotclock-boneblack.dtso

@@ -17,7 +17,9 @@ put() {
 pc() {
 	rm -rf "$root"
 	put /usr/share/shotclock/overlays/shotclock.dtbo 'pi\0'
-	put /usr/share/shotclock/overlays/shotclock-boneblack.dtbo 'bone\0'
+	for variant in '' -pps2 -uart4; do
+		put /usr/share/shotclock/overlays/shotclock-boneblack$variant.dtbo 'bone\0'
+	done
 	put /dev/ttyUSB0 ''
 	install -D -m 640 packaging/shotclock.conf "$conf"
 }
@@ -84,6 +86,7 @@ for model in 3:bcm2837 4:bcm2711 5:bcm2712; do
 		"$root/boot/firmware/overlays/shotclock.dtbo"
 done
 refuses "the debug connector" "debug connector.*ttyAMA0" setup --yes --pps 18 --shots 23 --port /dev/serial0
+refuses "a Pi 5's ttyS0" "Bluetooth.*ttyAMA0" setup --yes --pps 18 --shots 23 --port /dev/ttyS0
 
 pi 4 bcm2711
 before=$(state)
@@ -108,7 +111,17 @@ refused "what is no pin" "its GPIO number" --shots 23,
 refused "more than the overlay takes" "--chip pinctrl-bcm2711" --outputs 12,13,16
 refused "the mini UART" "no parity" --port /dev/ttyS0
 refused "Bluetooth's UART" "Bluetooth.*ttyAMA0" --port /dev/serial1
-matches "a UART that nothing turns on" "ttyAMA3 is not there" "$(setup --dry-run --pps 18 --shots 23 --port /dev/ttyAMA3 2>&1)"
+matches "a UART that nothing turns on" "ttyAMA1 is not there" "$(setup --dry-run --pps 18 --shots 23 --port /dev/ttyAMA1 2>&1)"
+refused "a second receiver on the mini UART" "--port2 /dev/ttyS0.*no parity" --port2 /dev/ttyS0
+refused "one port twice" "first receiver's" --port2 /dev/ttyAMA0
+refused "a second port that is none" "--port2" --port2 tcp://nowhere
+refused "a protocol that is none" "--protocol2 morse.*nmea" --port2 /dev/ttyUSB0 --protocol2 morse
+refused "a protocol with no port" "needs --port2" --protocol2 nmea
+refused "a second pulse with no port" "needs --port2" --pps2 22
+refused "a second pulse with no first" "needs --pps;" --port2 /dev/ttyUSB0 --pps2 22 --pps none
+refused "a second pulse below the first" "17 would delay the pulse on 18" --port2 /dev/ttyUSB0 --pps2 17
+refused "a shot below the second pulse" "23 would delay the pulse on 24" --port2 /dev/ttyUSB0 --pps2 24
+refused "a pin of the second UART" "13 belongs to /dev/ttyAMA5" --port2 /dev/ttyAMA5 --outputs 13
 refused "a port that is none" "--port" --port tcp://nowhere
 refused "a network that is none" "192.168.1.0/24" --allow 10.0.0.0/33
 refuses "--yes guesses no pin" "give it with --pps" setup --yes
@@ -185,7 +198,32 @@ done <<'END'
 5 gpio=5=op --outputs 5:inverted
 + gpio=13=op,dl\ngpio=23=ip,pu --outputs 13
 23 gpio=23=op,dl --shots 23
+4 dtoverlay=w1-gpio --port2 /dev/ttyAMA3
+8 dtparam=spi=on --port2 /dev/ttyAMA4
+13 dtoverlay=uart5 --outputs 13
++ dtoverlay=uart3 --port2 /dev/ttyAMA3
 END
+
+# shellcheck disable=SC2086 # a list of options
+while read -r number soc port overlay; do
+	name="Pi $number with two receivers"
+	pi "$number" "$soc"
+	put "/etc/systemd/system/getty.target.wants/serial-getty@$port.service" ''
+	cycle "$name" $usual --protocol tsip --port2 "/dev/$port" --protocol2 ubx --pps2 22:falling
+	matches "$name: config.txt" "shotclock,pps=18,pps2=22,pps2_falling,shot0=23 .*$overlay\$" "$(active "$config")"
+	equal "$name: the configuration" \
+		"[receiver] port = /dev/ttyAMA0 protocol = tsip [pps] [shot0] [receiver2] protocol = ubx port = /dev/$port" \
+		"$(active "$conf")"
+	check "$name: no login on the second port" test -f "$root/etc/systemd/system/serial-getty@$port.service"
+done <<END
+3 bcm2837 ttyUSB0 disable-bt
+4 bcm2711 ttyAMA3 disable-bt dtoverlay=uart3
+5 bcm2712 ttyAMA2 uart0=on dtoverlay=uart2-pi5
+END
+printf '[pps2]\ndelay = 50 ns\n' >>"$conf"
+check "a UART of the last run gives its pins back" setup --yes --pps 4 --shots 23 --port /dev/ttyAMA0
+matches "without --port2 the second receiver leaves config.txt" "pps=4,shot0=23 dtparam=uart0=on$" "$(active "$config")"
+matches "and the configuration" 'tsip .*\[receiver2\] \[pps2\]$' "$(active "$conf")"
 
 pi 4 bcm2711
 rm -r "${root:?}/sys"
@@ -228,11 +266,64 @@ refuses "BeagleBone: the console's port" "debug connector.*ttyS1" setup --yes --
 setup --yes --chip gpio-0-31 --pps 2 --shots 3 --port /dev/ttyUSB0 >/dev/null
 matches "BeagleBone: parameters replace the overlay" "enable_uboot_overlays=1$" "$(active "$root/boot/uEnv.txt")"
 
+uenv=$root/boot/uEnv.txt
+setup --yes --port /dev/ttyS1 >/dev/null
+second="--port /dev/ttyS1 --port2 /dev/ttyS4 --pps2 P8_8"
+# shellcheck disable=SC2086 # a list of options
+cycle "BeagleBone with two receivers" $second
+matches "BeagleBone: their overlays replace the first" \
+	"overlays=1 [^ ]*5=/lib/firmware/shotclock-boneblack-pps2.dtbo [^ ]*6=/lib/firmware/shotclock-boneblack-uart4.dtbo$" \
+	"$(active "$uenv")"
+refuses "BeagleBone: another second pulse" "--pps2 P8_8" setup --yes --port /dev/ttyS1 --port2 /dev/ttyS4 --pps2 22
+put /boot/uEnv.txt 'uboot_overlay_addr4=a.dtbo\nuboot_overlay_addr5=b.dtbo\nuboot_overlay_addr7=c.dtbo\n'
+# shellcheck disable=SC2086 # a list of options
+refuses "BeagleBone: too few slots" "no room for .*uart4" setup --yes $second
+
+# cape FILE NODES: in the manner of BeagleBoard's overlays, with the pads of the AM335x's manual.
+cape() {
+	put "$1" ''
+	echo "/dts-v1/; /plugin/; $2" | dtc -q -O dtb -o "$root$1"
+}
+scripts/need device-tree-compiler
+cape /boot/dtbs/6.1/overlays/BONE-CAN1.dtbo '&ocp { P9_24_pinmux { pinctrl-0 = <&P9_24_can_pin>; }; };'
+cape /lib/firmware/BB-UART1-00A0.dtbo '&ocp { P9_24_pinmux { status = "disabled"; }; };'
+cape /lib/firmware/OLD-00A1.dtbo '&am33xx_pinmux { a { pinctrl-single,pins = <0x30 7 0x34 7 0x9c 7>; }; };'
+cape /lib/firmware/NEW.dtbo '&am33xx_pinmux { a { pinctrl-single,pins = <0x30 0 7 0x94 0 7>; }; };'
+cape /lib/firmware/I2C.dtbo '&am33xx_pinmux { a { pinctrl-single,pins = <0x158 0x70 2 0x15c 0x70 2>; }; };'
+head -c 150 "$root/lib/firmware/NEW.dtbo" >"$root/lib/firmware/CUT.dtbo"
+# shellcheck disable=SC2086 # a list of options
+while read -r pin row; do
+	put /boot/uEnv.txt "uname_r=6.1\\n$row\\n"
+	case $pin in
+	+) check "BeagleBone: $row is no rival" setup --dry-run $second ;;
+	*) refuses "BeagleBone: $row" "$pin is used by .*uEnv.txt" setup --yes $second ;;
+	esac
+done <<END
+P9_24 uboot_overlay_addr4=BONE-CAN1.dtbo
+P8_9 dtb_overlay=/lib/firmware/OLD-00A1.dtbo
+P8_8 uboot_overlay_addr0=NEW.dtbo
++ #uboot_overlay_addr4=BONE-CAN1.dtbo
++ uboot_overlay_addr4=BB-UART1-00A0.dtbo
++ uboot_overlay_addr4=I2C.dtbo
++ uboot_overlay_addr4=CUT.dtbo
+END
+put /boot/uEnv.txt 'uboot_overlay_addr0=NEW.dtbo\n'
+check "BeagleBone: a cape may have a pin that is not asked for" setup --dry-run --port /dev/ttyS1
+put /sys/bus/i2c/devices/2-0055/eeprom "\\252U3\\356A1$(printf '%-32s00A1%-16s' Cape Maker)OLD............."
+refuses "BeagleBone: a cape that its EEPROM names" "P8_9 is used by OLD-00A1.dtbo.*take the cape off" \
+	setup --yes --port /dev/ttyS1
+echo disable_uboot_overlay_addr1=1 >>"$uenv"
+check "BeagleBone: unless U-Boot is to ignore it" setup --dry-run --port /dev/ttyS1
+
 pc
 refused "a PC needs its chip" "give it with --chip"
 cycle PC --chip gpio0 --pps 18 --shots 3,4:falling --outputs 5 --port /dev/ttyUSB0 --allow 192.168.1.0/24
 equal "PC: the parameters" "options shotclock chip=gpio0 pps=18 shots=3,4 shots_active_low=0,1 outputs=5" "$(cat "$options")"
 equal "PC: chrony serves" "allow 192.168.1.0/24" "$(cat "$root"/etc/chrony/conf.d/*)"
+setup --yes --chip gpio0 --pps 18 --shots 3 --port none --port2 tcp://127.0.0.1:4001 --pps2 2:falling >/dev/null
+equal "PC: a second pulse" "options shotclock chip=gpio0 pps=18 pps2=2 pps2_active_low=1 shots=3" "$(cat "$options")"
+refuses "PC: a second receiver on the port that the first keeps" "first receiver's" \
+	setup --yes --chip gpio0 --pps 18 --shots 3 --port none --port2 /dev/ttyUSB0
 
 while read -r release installed headers; do
 	pc

@@ -65,7 +65,10 @@ equal "the node is valid" "" "$(complaints "$tmp/merged.dtb")"
 
 pi
 equal "with no parameters, only the pulse" "$chip 18 0," \
-	"$(get /shotclock pps-gpios),$(get /shotclock shot-gpios)$(get /shotclock irig-gpios)"
+	"$(get /shotclock pps-gpios),$(get /shotclock shot-gpios)$(get /shotclock irig-gpios)$(get /shotclock pps2-gpios)"
+pi pps2=19
+equal "a second pulse" "$chip 18 0, $chip 19 0" "$(get /shotclock pps-gpios), $(get /shotclock pps2-gpios)"
+equal "which is valid" "" "$(complaints "$tmp/merged.dtb")"
 pi shot1=7 shot0=8 shot1_falling pps_falling shot1_guard_us=50000 shot0_both_edges
 equal "two shots, in any order" "$chip 8 0 $chip 7 1" "$(get /shotclock shot-gpios)"
 equal "their settings" "$chip 18 1, 1000 50000 1000 1000, 1 0 0 0" "$(get /shotclock pps-gpios), $(
@@ -81,12 +84,12 @@ cp build/dts/shotclock.dtbo "$tmp/pi/boot/overlays"
 : >"$tmp/pi/boot/config.txt"
 printf 'brcm,bcm2711\0' >"$tmp/pi/sys/firmware/devicetree/base/compatible"
 shotclock setup --root "$tmp/pi" --yes --port none --pps 4:falling --shots 22,23:falling,24 \
-	--irig 27:inverted --outputs 12,6:inverted >/dev/null
+	--irig 27:inverted --outputs 12,6:inverted --port2 tcp://127.0.0.1:4001 --pps2 17:falling >/dev/null
 # shellcheck disable=SC2046 # a list of parameters
 pi $(sed -En 's/^(dtoverlay=shotclock,|dtparam=)//p' "$tmp/pi/boot/config.txt" | tr , ' ')
 equal "what shotclock setup writes gives the pins that it was told" \
-	"$chip 4 1 $chip 22 0 $chip 23 1 $chip 24 0 $chip 27 1 $chip 12 0 $chip 6 1" \
-	"$(for name in pps shot irig output; do get /shotclock $name-gpios; done | xargs)"
+	"$chip 4 1 $chip 17 1 $chip 22 0 $chip 23 1 $chip 24 0 $chip 27 1 $chip 12 0 $chip 6 1" \
+	"$(for name in pps pps2 shot irig output; do get /shotclock $name-gpios; done | xargs)"
 pi no_pps irig=27 irig_inverted
 equal "a time code alone" "$chip 27 1" "$(get /shotclock pps-gpios)$(get /shotclock irig-gpios)"
 pi no_pps
@@ -101,12 +104,13 @@ bank() {
 }
 gpio0=$(bank 44c00000 200000 7000) gpio2=$(bank 48000000 100000 ac000)
 pinmux=/ocp/interconnect@44c00000/segment@200000/target-module@10000/scm@0/pinmux@800
-uart1=$(fdtget "$tree" /aliases serial1)
-board "$tree" gpio2 "$gpio2" am33xx_pinmux $pinmux uart1 "$uart1"
+uart1=$(fdtget "$tree" /aliases serial1) uart4=$(fdtget "$tree" /aliases serial4)
+board "$tree" gpio2 "$gpio2" am33xx_pinmux $pinmux uart1 "$uart1" uart4 "$uart4"
+header="P8_07 P8_08 P8_09 P8_10 P9_11 P9_13 P9_24 P9_26"
 # As BeagleBoard's universal cape has them.
-for name in P8_07 P8_08 P8_09 P8_10 P9_24 P9_26; do
-	fdtput -p -t s "$tmp/board.dtb" /ocp/${name}_pinmux compatible bone-pinmux-helper
-	fdtput -p -t s "$tmp/board.dtb" /ocp/cape-universal/$name gpio-name $name
+for name in $header; do
+	fdtput -p -t s "$tmp/board.dtb" "/ocp/${name}_pinmux" compatible bone-pinmux-helper
+	fdtput -p -t s "$tmp/board.dtb" "/ocp/cape-universal/$name" gpio-name "$name"
 done
 check "BeagleBone: the overlay applies" \
 	fdtoverlay -i "$tmp/board.dtb" -o "$tmp/merged.dtb" build/dts/shotclock-boneblack.dtbo
@@ -141,9 +145,9 @@ equal "BeagleBone: the port's pads" "$(pads "$gpio0" P9_26 P9_24)" "$(muxed shot
 
 # disabled FORMAT: the pins whose node of that name is off.
 disabled() {
-	for name in P8_07 P8_08 P8_09 P8_10 P9_24 P9_26; do
+	for name in $header; do
 		# shellcheck disable=SC2059 # a format
-		[ "$(get "$(printf "$1" $name)" status)" != disabled ] || echo $name
+		[ "$(get "$(printf "$1" "$name")" status)" != disabled ] || echo "$name"
 	done | xargs
 }
 
@@ -151,4 +155,16 @@ equal "BeagleBone: the universal cape lets go of those pads" "P8_07 P8_09 P8_10 
 	"$(disabled /ocp/%s_pinmux)"
 equal "BeagleBone: and of those GPIOs" "P8_07 P8_09 P8_10" "$(disabled /ocp/cape-universal/%s)"
 equal "BeagleBone: the port is on" okay "$(get "$uart1" status)"
+
+check "BeagleBone: the overlays for a second receiver apply" fdtoverlay -i "$tmp/board.dtb" -o "$tmp/merged.dtb" \
+	build/dts/shotclock-boneblack-pps2.dtbo build/dts/shotclock-boneblack-uart4.dtbo
+equal "with them, the node is valid" "" "$(complaints "$tmp/merged.dtb")"
+equal "the pulses" "$chip $(pin "$gpio2" P8_7) 0, $chip $(pin "$gpio2" P8_8) 0" \
+	"$(get /shotclock pps-gpios), $(get /shotclock pps2-gpios)"
+equal "the inputs' pads" "$(pads "$gpio2" P8_7 P8_9 P8_10 P8_8)" "$(muxed shotclock-pins)"
+equal "which are the node's" "$(get $pinmux/shotclock-pins phandle)" "$(get /shotclock pinctrl-0)"
+equal "the second port's pads" "$(pads "$gpio0" P9_11 P9_13)" "$(muxed shotclock-uart4-pins)"
+equal "the universal cape lets go" "$header, P8_07 P8_08 P8_09 P8_10" \
+	"$(disabled /ocp/%s_pinmux), $(disabled /ocp/cape-universal/%s)"
+equal "both ports are on" "okay okay" "$(get "$uart1" status) $(get "$uart4" status)"
 finish

@@ -1,86 +1,93 @@
 // SPDX-License-Identifier: MIT
 /* BeagleBoard's Debian: U-Boot loads the overlays that uEnv.txt names. */
-#include <stdlib.h>
 #include <string.h>
 
 #include "board/parts.h"
 
-#define OVERLAY "shotclock-boneblack.dtbo"
 #define FOLDER "/lib/firmware/"
-#define SLOT "uboot_overlay_addr"
 #define ENABLE "enable_uboot_overlays="
 /* The slots below these stand in for capes that have an EEPROM. */
 #define FREE_SLOTS "4567"
 
 struct job {
-	bool named;
-	char slot; /* a free one, or 0 */
+	struct changes *changes;
+	const char *overlays[2];
+	int count;
 };
 
-static bool names_overlay(const char *row)
+static bool names_ours(const char *row)
 {
-	return (row_after(row, SLOT) || row_after(row, "dtb_overlay=")) &&
-	       strstr(row, OVERLAY);
+	return (row_after(row, BEAGLEBONE_SLOT) ||
+		row_after(row, "dtb_overlay=")) &&
+	       strstr(row, BEAGLEBONE_OVERLAY);
 }
 
-static struct job look(char *text)
+/* Returns whether @row names a wanted overlay, and strikes that one out. */
+static bool strike(struct job *job, const char *row)
 {
-	char slots[] = FREE_SLOTS;
-	struct job job = { 0 };
-	const char *row;
-
-	while ((row = next_row(&text))) {
-		const char *slot = row_after(row, SLOT);
-		char *taken = slot && *slot ? strchr(slots, *slot) : NULL;
-
-		if (taken)
-			*taken = ' ';
-		job.named |= names_overlay(row);
+	for (int i = 0; i < job->count; i++) {
+		if (job->overlays[i] && strstr(row, job->overlays[i])) {
+			job->overlays[i] = NULL;
+			return true;
+		}
 	}
-	job.slot = slots[strspn(slots, " ")];
-	return job;
+	return false;
 }
 
 static void edit(FILE *out, char *old, const void *context)
 {
-	const struct job *job = context;
-	bool enabled = false;
+	struct job job = *(const struct job *)context;
+	char slots[] = FREE_SLOTS, *free_slot = slots;
+	bool enabled = !job.count;
 	const char *row;
 
 	while ((row = next_row(&old))) {
-		enabled |= row_after(row, ENABLE) != NULL;
-		fprintf(out, "%s\n", row_after(row, ENABLE) ? ENABLE "1" : row);
+		const char *slot = row_after(row, BEAGLEBONE_SLOT);
+		char *taken = slot && *slot ? strchr(slots, *slot) : NULL;
+
+		if (names_ours(row) && !strike(&job, row))
+			fputc('#', out);
+		else if (taken)
+			*taken = ' ';
+		if (job.count && row_after(row, ENABLE)) {
+			row = ENABLE "1";
+			enabled = true;
+		}
+		fprintf(out, "%s\n", row);
 	}
 	if (!enabled)
 		fputs(ENABLE "1\n", out);
-	if (!job->named)
-		fprintf(out, SLOT "%c=" FOLDER OVERLAY "\n", job->slot);
-}
-
-static void drop_overlay(FILE *out, char *old, const void *context UNUSED)
-{
-	const char *row;
-
-	while ((row = next_row(&old)))
-		fprintf(out, "%s%s\n", names_overlay(row) ? "#" : "", row);
+	for (int i = 0; i < job.count; i++) {
+		free_slot += strspn(free_slot, " ");
+		if (job.overlays[i] && *free_slot)
+			fprintf(out, BEAGLEBONE_SLOT "%c=" FOLDER "%s\n",
+				*free_slot++, job.overlays[i]);
+		else if (job.overlays[i])
+			changes_fail(job.changes,
+				     "%s: " BEAGLEBONE_SLOT
+				     "4 to 7 leave no room for %s; free one",
+				     BEAGLEBONE_BOOT_FILE, job.overlays[i]);
+	}
 }
 
 void plan_beaglebone(struct changes *changes, const struct wiring *wiring)
 {
-	struct content text = changes_read(changes, BEAGLEBONE_BOOT_FILE);
-	struct job job = look(text.bytes);
+	bool pps2 = wiring->roles[ROLE_PPS2].count;
+	struct job job = { .changes = changes };
+	unsigned int pins = 0;
 
-	free(text.bytes);
-	if (wiring->chip) {
-		if (job.named)
-			changes_edit(changes, BEAGLEBONE_BOOT_FILE,
-				     drop_overlay, NULL);
-		return;
+	if (!wiring->chip) {
+		job.overlays[job.count++] = pps2 ? BEAGLEBONE_OVERLAY
+						    "-pps2.dtbo" :
+						   BEAGLEBONE_OVERLAY ".dtbo";
+		pins |= BONE_USUAL | (pps2 ? BONE_PPS2 : 0);
 	}
-	if (!job.named && !job.slot)
-		changes_fail(changes,
-			     "%s: " SLOT "4 to 7 are all in use; free one",
-			     BEAGLEBONE_BOOT_FILE);
-	plan_overlay(changes, OVERLAY, FOLDER);
+	if (wiring_uses_port(wiring, BEAGLEBONE_SECOND_PORT)) {
+		job.overlays[job.count++] = BEAGLEBONE_OVERLAY "-uart4.dtbo";
+		pins |= BONE_UART4;
+	}
+	capes_check_pins(changes, pins);
+	for (int i = 0; i < job.count; i++)
+		plan_overlay(changes, job.overlays[i], FOLDER);
 	changes_edit(changes, BEAGLEBONE_BOOT_FILE, edit, &job);
 }

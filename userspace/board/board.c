@@ -25,9 +25,8 @@ static const struct {
 	{ "ti,am335x-bone-black", "beaglebone", BOARD_BEAGLEBONE, NULL },
 };
 
-/* Returns how many bytes there were. */
-static size_t read_start(const struct board *board, const char *path,
-			 char *bytes, size_t size)
+size_t board_read(const struct board *board, const char *path, void *bytes,
+		  size_t size)
 {
 	char *full = xasprintf("%s%s", board->root, path);
 	FILE *file = fopen(full, "re");
@@ -43,7 +42,7 @@ struct board board_recognise(const char *root)
 {
 	struct board board = { .root = root };
 	char names[512] = "";
-	size_t size = read_start(&board, TREE "/compatible", names,
+	size_t size = board_read(&board, TREE "/compatible", names,
 				 sizeof(names) - 1);
 
 	for (const char *name = names; name < names + size && !board.kind;
@@ -115,7 +114,7 @@ bool board_is_32_on_64(const struct board *board)
 			sizeof(system.machine)) &&
 	    !*board->root)
 		uname(&system);
-	read_start(board, "/usr/bin/dpkg", elf, sizeof(elf));
+	board_read(board, "/usr/bin/dpkg", elf, sizeof(elf));
 	return strstr(system.machine, "64") && !memcmp(elf, ELFMAG, SELFMAG) &&
 	       elf[EI_CLASS] == ELFCLASS32;
 }

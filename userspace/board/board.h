@@ -34,6 +34,9 @@ static inline bool board_is_pi(const struct board *board)
 
 /* These take a path as the board itself sees it. */
 bool board_has(const struct board *board, const char *path);
+/* The start of a file. Returns how many bytes there were. */
+size_t board_read(const struct board *board, const char *path, void *bytes,
+		  size_t size);
 /* Returns @text, which is "" if the file cannot be read. */
 char *board_row(const struct board *board, const char *path, char *text,
 		size_t size);

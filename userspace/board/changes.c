@@ -47,7 +47,7 @@ static const char *cause(int code)
 				strerror(code);
 }
 
-struct content changes_read(struct changes *changes, const char *path)
+static struct content read_content(struct changes *changes, const char *path)
 {
 	char *full = xasprintf("%s%s", changes->board->root, path);
 	struct content content = { 0 };
@@ -67,6 +67,32 @@ struct content changes_read(struct changes *changes, const char *path)
 	return content;
 }
 
+static struct change *find_change(const struct changes *changes,
+				  const char *path)
+{
+	for (size_t i = 0; i < changes->files.count; i++) {
+		struct change *change = queue_at(&changes->files, i);
+
+		if (!strcmp(change->path, path))
+			return change;
+	}
+	return NULL;
+}
+
+struct content changes_read(struct changes *changes, const char *path)
+{
+	const struct change *change = find_change(changes, path);
+	struct content copy;
+
+	if (!change)
+		return read_content(changes, path);
+	copy = change->after;
+	if (copy.bytes)
+		copy.bytes =
+			memcpy(xalloc(copy.size + 1), copy.bytes, copy.size);
+	return copy;
+}
+
 bool content_equal(struct content a, struct content b)
 {
 	if (!a.bytes || !b.bytes)
@@ -82,8 +108,15 @@ static bool is_text(struct content content)
 void changes_put(struct changes *changes, const char *path,
 		 struct content after)
 {
-	struct change change = { NULL, changes_read(changes, path), after };
+	struct change *earlier = find_change(changes, path);
+	struct change change = { .after = after };
 
+	if (earlier) {
+		free(earlier->after.bytes);
+		earlier->after = after;
+		return;
+	}
+	change.before = read_content(changes, path);
 	if (content_equal(change.before, after)) {
 		free(change.before.bytes);
 		free(after.bytes);

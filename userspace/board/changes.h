@@ -32,11 +32,11 @@ void changes_end(struct changes *changes);
 void changes_fail(struct changes *changes, const char *format, ...)
 	PRINTF_LIKE(2, 3);
 
-/* The file as it is now. The caller frees the bytes. */
+/* The file as the changes so far leave it. The caller frees the bytes. */
 struct content changes_read(struct changes *changes, const char *path);
 bool content_equal(struct content a, struct content b);
 
-/* Each path is changed once. This takes over the bytes. */
+/* This takes over the bytes. */
 void changes_put(struct changes *changes, const char *path,
 		 struct content after);
 void changes_put_text(struct changes *changes, const char *path,

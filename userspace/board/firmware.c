@@ -49,12 +49,19 @@ static char *trim(char *row)
 	return row + strspn(row, " \t");
 }
 
+bool firmware_begins_block(const char *row, const char *rest)
+{
+	return row_after(row, BLOCK_BEGIN) && rest &&
+	       strstr(rest, "\n" BLOCK_END);
+}
+
 /* Takes over @path. No file is read twice, so a loop of includes ends. */
 /* NOLINTNEXTLINE(misc-no-recursion) */
 static void read_file(struct reading *reading, char *path)
 {
 	struct queue *paths = &reading->firmware->paths;
 	struct content content;
+	bool ours = false;
 	char *rest, *row;
 
 	for (size_t i = 0; i < paths->count; i++) {
@@ -66,12 +73,16 @@ static void read_file(struct reading *reading, char *path)
 	queue_push(paths, &path);
 	content = changes_read(reading->changes, path);
 	for (rest = content.bytes; (row = next_row(&rest));) {
-		const char *text = trim(row);
-		const char *name = row_after(text, "include ");
+		const char *text, *name;
 
+		ours = ours ? !row_after(row, BLOCK_END) :
+			      firmware_begins_block(row, rest);
+		text = trim(row);
+		name = row_after(text, "include ");
 		if (*text == '[')
 			follow_filter(reading, text);
-		else if (!*text || reading->other_model || reading->never)
+		else if (!*text || ours || reading->other_model ||
+			 reading->never)
 			continue;
 		else if (name)
 			read_file(reading,

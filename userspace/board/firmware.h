@@ -5,6 +5,10 @@
 
 #include "board/changes.h"
 
+/* Around the rows that are ours. They are rewritten, so they are not read. */
+#define BLOCK_BEGIN "# shotclock setup rewrites what is from here"
+#define BLOCK_END "# to here."
+
 struct firmware_row {
 	const char *path; /* of its file */
 	char *text; /* with no blanks around it */
@@ -19,5 +23,7 @@ struct firmware {
 
 struct firmware firmware_read(struct changes *changes, const char *config);
 void firmware_free(struct firmware *firmware);
+/* With its end gone there is no block: what follows may be the user's own. */
+bool firmware_begins_block(const char *row, const char *rest);
 
 #endif

@@ -84,6 +84,22 @@ static int ask_pins(struct interview *interview, const struct board *board,
 	return 0;
 }
 
+/* Of a BeagleBone's pins only the second pulse can be had or left out. */
+static int parse_fixed(struct wiring *wiring, enum role role, const char *text,
+		       struct error *err)
+{
+	bool has = !strcmp(text, BEAGLEBONE_PPS2);
+
+	if (role != ROLE_PPS2 || (!has && strcmp(text, "none") != 0))
+		return error_set(
+			err,
+			"--%s: a BeagleBone's overlay has the pulse on P8_7, shots on P8_9 and P8_10, and may have --pps2 " BEAGLEBONE_PPS2
+			"; for other pins give --chip too",
+			role_names[role]);
+	wiring->roles[role].count = has;
+	return 0;
+}
+
 int interview_run(struct interview *interview, const struct board *board,
 		  struct wiring *wiring, struct error *err)
 {
@@ -91,25 +107,22 @@ int interview_run(struct interview *interview, const struct board *board,
 		     board_boot_file(board) && !interview->chip;
 	const struct question port = { "port", "The receiver's port",
 				       board_header_port(board),
-				       &interview->port };
+				       &interview->ports[0] };
 
 	if ((!fixed && ask_pins(interview, board, err)) ||
 	    !ask(&port, interview->silent, interview->answers[ROLES], err))
 		return -1;
-	*wiring = (struct wiring){
-		.chip = interview->chip,
-		.port = strcmp(interview->port, "none") ? interview->port :
-							  NULL,
-	};
+	*wiring = (struct wiring){ .chip = interview->chip };
+	for (int i = 0; i < RECEIVERS; i++) {
+		if (strcmp(interview->ports[i] ?: "none", "none") != 0)
+			wiring->ports[i] = interview->ports[i];
+		wiring->protocols[i] = interview->protocols[i];
+	}
 	for (enum role role = 0; role < ROLES; role++) {
-		if (!interview->pins[role])
-			continue;
-		if (fixed)
-			return error_set(
-				err,
-				"--%s: a BeagleBone's overlay has the pulse on P8_7, and shots on P8_9 and P8_10; for other pins give --chip too",
-				role_names[role]);
-		if (wiring_parse(wiring, role, interview->pins[role], err))
+		const char *text = interview->pins[role];
+
+		if (text && (fixed ? parse_fixed : wiring_parse)(wiring, role,
+								 text, err))
 			return -1;
 	}
 	return wiring_check(wiring, board, err);

@@ -9,7 +9,8 @@
 
 struct interview {
 	/* As the options gave them; NULL if they did not. */
-	const char *pins[ROLES], *chip, *port;
+	const char *pins[ROLES], *chip;
+	const char *ports[RECEIVERS], *protocols[RECEIVERS];
 	bool silent; /* what is missing is an error, and no question */
 	char answers[ROLES + 1][ANSWER_SIZE]; /* the wiring points into these */
 };

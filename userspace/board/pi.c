@@ -4,8 +4,6 @@
 
 #include "board/parts.h"
 
-#define BEGIN "# shotclock setup rewrites what is from here"
-#define END "# to here."
 /* Older firmware ignores what is past this in a row. */
 #define ROW_MAX 78
 #define OVERLAY_SHOTS 4
@@ -13,6 +11,7 @@
 
 struct job {
 	const struct wiring *wiring;
+	const struct board *board;
 	bool pi5, uart;
 	bool included; /* this file loses its rivals, and gets no block */
 };
@@ -33,7 +32,7 @@ const char *pi_boot_file(const struct board *board)
 static int write_wire(FILE *out, int column, enum role role, int index,
 		      struct wire wire)
 {
-	static const char *const stems[ROLES] = { "pps", "shot", "irig",
+	static const char *const stems[ROLES] = { "pps", "pps2", "shot", "irig",
 						  "out" };
 	char name[16], text[64];
 	int length;
@@ -68,14 +67,21 @@ static void write_overlay(FILE *out, const struct wiring *wiring)
 /* Before the 5, Bluetooth has the good UART and the header has the mini one. */
 static void write_block(FILE *out, const struct job *job)
 {
-	fputs(BEGIN "\n[all]\n", out);
+	fputs(BLOCK_BEGIN "\n[all]\n", out);
 	if (!job->wiring->chip)
 		write_overlay(out, job->wiring);
 	if (job->uart)
 		fputs(job->pi5 ? "dtparam=uart0=on\n" :
 				 "enable_uart=1\ndtoverlay=disable-bt\n",
 		      out);
-	fputs(END "\n", out);
+	for (int i = 0; i < RECEIVERS; i++) {
+		const struct pi_uart *uart =
+			pi_uart_of(job->board, job->wiring->ports[i]);
+
+		if (uart)
+			fprintf(out, "dtoverlay=%s\n", uart->overlay);
+	}
+	fputs(BLOCK_END "\n", out);
 }
 
 static bool has_word(const char *row, const char *start)
@@ -115,13 +121,13 @@ static void edit_config(FILE *out, char *old, const void *context)
 	char *row;
 
 	while ((row = next_row(&old))) {
-		if (row_after(row, BEGIN) && old && strstr(old, "\n" END)) {
+		if (firmware_begins_block(row, old)) {
 			if (!written)
 				write_block(out, job);
 			written = in_block = true;
 		}
 		if (in_block) {
-			in_block = !row_after(row, END);
+			in_block = !row_after(row, BLOCK_END);
 			continue;
 		}
 		if (row_after(row, "dtoverlay="))
@@ -131,8 +137,7 @@ static void edit_config(FILE *out, char *old, const void *context)
 		     (row_after(row, "dtoverlay=") || is_pin_parameter(row))) ||
 		    (job->uart && spoils_uart(row)))
 			fputc('#', out);
-		/* With its end gone, what follows may be the user's own. */
-		if (!row_after(row, BEGIN))
+		if (!row_after(row, BLOCK_BEGIN))
 			fprintf(out, "%s%s", row, old || !written ? "\n" : "");
 	}
 	if (!written)
@@ -161,7 +166,8 @@ static void edit_command_line(FILE *out, char *old, const void *context UNUSED)
 void plan_pi(struct changes *changes, const struct wiring *wiring)
 {
 	const char *config = pi_boot_file(changes->board);
-	struct job job = { wiring, changes->board->kind == BOARD_PI5,
+	struct job job = { wiring, changes->board,
+			   changes->board->kind == BOARD_PI5,
 			   .uart = wiring_uses_port(wiring, PI_HEADER_PORT) };
 	struct firmware firmware = firmware_read(changes, config);
 

@@ -141,21 +141,62 @@ static const struct firmware_row *find_rival(const struct firmware *firmware,
 	return NULL;
 }
 
+/* The row that turns on a UART which has @pin. */
+static const struct firmware_row *
+find_uart(const struct board *board, const struct firmware *firmware, int pin)
+{
+	for (size_t i = 0; i < firmware->rows.count; i++) {
+		const struct firmware_row *row = row_at(firmware, i);
+		const char *number = row_after(row->text, "dtoverlay=uart");
+		const struct pi_uart *uart;
+		char port[16];
+
+		if (!number)
+			continue;
+		snprintf(port, sizeof(port), "/dev/ttyAMA%c", *number);
+		uart = pi_uart_of(board, port);
+		if (uart && pi_uart_has(uart, pin))
+			return row;
+	}
+	return NULL;
+}
+
+static void refuse(struct changes *changes, const char *option,
+		   const char *suffix, int pin,
+		   const struct firmware_row *rival)
+{
+	if (rival)
+		changes_fail(
+			changes,
+			"--%s%s: pin %d is used by %s in %s; remove that line, or choose another",
+			option, suffix, pin, rival->text, rival->path);
+}
+
 void pi_check_pins(struct changes *changes, const struct firmware *firmware,
 		   const struct wiring *wiring)
 {
+	const struct board *board = changes->board;
+
 	for (enum role role = 0; role < ROLES; role++) {
 		for (int i = 0; i < wiring->roles[role].count; i++) {
 			struct wire wire = wiring->roles[role].at[i];
-			const struct firmware_row *rival =
-				find_rival(firmware, role, wire);
 
-			if (rival)
-				changes_fail(
-					changes,
-					"--%s: pin %d is used by %s in %s; remove that line, or choose another pin",
-					role_names[role], wire.pin, rival->text,
-					rival->path);
+			refuse(changes, role_names[role], "", wire.pin,
+			       find_rival(firmware, role, wire) ?:
+				       find_uart(board, firmware, wire.pin));
+		}
+	}
+	for (int i = 0; i < RECEIVERS; i++) {
+		const struct pi_uart *uart =
+			pi_uart_of(board, wiring->ports[i]);
+
+		/* To a gpio= row, a UART's pins are as an input's: not to be
+		 * driven. */
+		for (int j = 0; uart && j < 2; j++) {
+			struct wire wire = { .pin = uart->transmit + j };
+
+			refuse(changes, "port", receiver_suffixes[i], wire.pin,
+			       find_rival(firmware, ROLE_PPS, wire));
 		}
 	}
 }

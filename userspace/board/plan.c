@@ -20,6 +20,16 @@ const char *board_header_port(const struct board *board)
 	return board_is_pi(board) ? PI_HEADER_PORT : BEAGLEBONE_HEADER_PORT;
 }
 
+bool board_can_enable(const struct board *board, const char *port)
+{
+	if (!board_boot_file(board))
+		return false;
+	return !strcmp(port, board_header_port(board)) ||
+	       pi_uart_of(board, port) ||
+	       (board->kind == BOARD_BEAGLEBONE &&
+		!strcmp(port, BEAGLEBONE_SECOND_PORT));
+}
+
 void plan_wiring(struct changes *changes, const struct wiring *wiring)
 {
 	const struct board *board = changes->board;
@@ -31,6 +41,10 @@ void plan_wiring(struct changes *changes, const struct wiring *wiring)
 		changes_fail(
 			changes,
 			"there is no input; give --pps, --shots or --irig");
+	if (!fixed && roles[ROLE_PPS2].count && !roles[ROLE_PPS].count)
+		changes_fail(
+			changes,
+			"--pps2 needs --pps; make the receiver that has a pulse the first");
 	if (board_is_pi(board) && board_boot_file(board))
 		plan_pi(changes, wiring);
 	else if (board_boot_file(board))
@@ -38,8 +52,7 @@ void plan_wiring(struct changes *changes, const struct wiring *wiring)
 	plan_parameters(changes, wiring);
 	if (board->kind != BOARD_OTHER)
 		plan_latency(changes);
-	if (wiring->port)
-		plan_port(changes, wiring->port);
+	plan_ports(changes, wiring);
 }
 
 static bool is_network(const char *text)

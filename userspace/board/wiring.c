@@ -11,7 +11,9 @@
 #define PI_TRANSMIT 14
 #define PI_RECEIVE 15
 
-const char *const role_names[ROLES] = { "pps", "shots", "irig", "outputs" };
+const char *const role_names[ROLES] = { "pps", "pps2", "shots", "irig",
+					"outputs" };
+const char *const receiver_suffixes[RECEIVERS] = { "", "2" };
 
 static bool parse_wire(char *text, struct wire *wire)
 {
@@ -27,7 +29,7 @@ static bool parse_wire(char *text, struct wire *wire)
 int wiring_parse(struct wiring *wiring, enum role role, const char *text,
 		 struct error *err)
 {
-	static const int most[ROLES] = { 1, SHOTCLOCK_SHOT_INPUTS, 1,
+	static const int most[ROLES] = { 1, 1, SHOTCLOCK_SHOT_INPUTS, 1,
 					 SHOTCLOCK_OUTPUTS };
 	char *copy = xstrdup(text), *rest = strcmp(text, "none") ? copy : NULL;
 	struct wires *wires = &wiring->roles[role];
@@ -50,7 +52,48 @@ int wiring_parse(struct wiring *wiring, enum role role, const char *text,
 
 bool wiring_uses_port(const struct wiring *wiring, const char *port)
 {
-	return wiring->port && !strcmp(wiring->port, port);
+	for (int i = 0; i < RECEIVERS; i++)
+		if (wiring->ports[i] && !strcmp(wiring->ports[i], port))
+			return true;
+	return false;
+}
+
+/* By the firmware's overlays/README. Since Linux 6.1, uartN is always ttyAMAN.
+ */
+const struct pi_uart *pi_uart_of(const struct board *board, const char *port)
+{
+	static const struct pi_uart uarts[] = {
+		{ "pinctrl-bcm2711", "/dev/ttyAMA2", "uart2", 0 },
+		{ "pinctrl-bcm2711", "/dev/ttyAMA3", "uart3", 4 },
+		{ "pinctrl-bcm2711", "/dev/ttyAMA4", "uart4", 8 },
+		{ "pinctrl-bcm2711", "/dev/ttyAMA5", "uart5", 12 },
+		{ "pinctrl-rp1", "/dev/ttyAMA1", "uart1-pi5", 0 },
+		{ "pinctrl-rp1", "/dev/ttyAMA2", "uart2-pi5", 4 },
+		{ "pinctrl-rp1", "/dev/ttyAMA3", "uart3-pi5", 8 },
+		{ "pinctrl-rp1", "/dev/ttyAMA4", "uart4-pi5", 12 },
+	};
+
+	for (size_t i = 0; port && board->chip && i < ARRAY_SIZE(uarts); i++)
+		if (!strcmp(uarts[i].chip, board->chip) &&
+		    !strcmp(uarts[i].port, port))
+			return &uarts[i];
+	return NULL;
+}
+
+static const char *pi_port_on(const struct wiring *wiring,
+			      const struct board *board, int pin)
+{
+	for (int i = 0; i < RECEIVERS; i++) {
+		const struct pi_uart *uart =
+			pi_uart_of(board, wiring->ports[i]);
+
+		if (uart && pi_uart_has(uart, pin))
+			return uart->port;
+	}
+	return wiring_uses_port(wiring, PI_HEADER_PORT) &&
+			       (pin == PI_TRANSMIT || pin == PI_RECEIVE) ?
+		       PI_HEADER_PORT :
+		       NULL;
 }
 
 static int check_pi_output(struct wire wire, struct error *err)
@@ -72,31 +115,37 @@ static int check_pi_output(struct wire wire, struct error *err)
 			    "pin 5 or 6 for an inverted output");
 }
 
-static int check_pi_pin(const struct wiring *wiring, enum role role,
-			struct wire wire, struct error *err)
+static int check_pi_pin(const struct wiring *wiring, const struct board *board,
+			enum role role, struct wire wire, struct error *err)
 {
-	const struct wires *pps = &wiring->roles[ROLE_PPS];
+	const char *port = pi_port_on(wiring, board, wire.pin);
 
 	if (wire.pin > PI_PIN_MAX)
 		return error_set(
 			err,
 			"the header has no GPIO %d; give GPIO numbers, from 0 to %d, and not positions on the header",
 			wire.pin, PI_PIN_MAX);
-	if (wiring_uses_port(wiring, PI_HEADER_PORT) &&
-	    (wire.pin == PI_TRANSMIT || wire.pin == PI_RECEIVE))
+	if (port)
 		return error_set(err, "pin %d belongs to %s; choose another",
-				 wire.pin, PI_HEADER_PORT);
+				 wire.pin, port);
 	if (role == ROLE_OUTPUTS)
 		return check_pi_output(wire, err);
-	if (pps->count && wire.pin < pps->at[0].pin)
-		return error_set(
-			err,
-			"a Pi serves its lowest pin first, so an edge on pin %d would delay the pulse on %d; give the pulse the lowest pin of the inputs",
-			wire.pin, pps->at[0].pin);
+	for (enum role pulse = 0; pulse <= ROLE_PPS2 && pulse < role; pulse++) {
+		const struct wires *pps = &wiring->roles[pulse];
+
+		if (pps->count && wire.pin < pps->at[0].pin)
+			return error_set(
+				err,
+				"a Pi serves its lowest pin first, so an edge on pin %d would delay the pulse on %d; give %s",
+				wire.pin, pps->at[0].pin,
+				pulse == ROLE_PPS ?
+					"the pulse the lowest pin of the inputs" :
+					"the second pulse the next lowest");
+	}
 	return 0;
 }
 
-static int check_port(const struct wiring *wiring, const struct board *board,
+static int check_port(const char *port, const struct board *board,
 		      struct error *err)
 {
 	static const char mini[] = "can be the mini UART, which has no parity";
@@ -112,18 +161,40 @@ static int check_port(const struct wiring *wiring, const struct board *board,
 		{ BOARD_PI5, "/dev/serial0", debug },
 		{ BOARD_PI5, PI5_DEBUG_PORT, debug },
 		{ BOARD_PI5, "/dev/serial1", radio },
+		{ BOARD_PI5, "/dev/ttyS0", radio },
 		{ BOARD_BEAGLEBONE, "/dev/ttyS0", debug },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(wrong); i++)
 		if (wrong[i].kind == board->kind &&
-		    wiring_uses_port(wiring, wrong[i].port))
+		    !strcmp(port, wrong[i].port))
 			return error_set(
-				err, "--port %s: that %s; for %s", wiring->port,
-				wrong[i].fault,
+				err, "that %s; for %s", wrong[i].fault,
 				board_is_pi(board) ?
 					"GPIO 14 and 15 use " PI_HEADER_PORT :
 					"P9_26 and P9_24 use " BEAGLEBONE_HEADER_PORT);
+	return 0;
+}
+
+static int check_receivers(const struct wiring *wiring,
+			   const struct board *board, struct error *err)
+{
+	const char *const *ports = wiring->ports;
+
+	for (int i = 0; i < RECEIVERS; i++) {
+		const char *suffix = receiver_suffixes[i];
+
+		if (ports[i] && check_port(ports[i], board, err))
+			return error_prefix(err, "--port%s %s", suffix,
+					    ports[i]);
+		if (!ports[i] && wiring->protocols[i])
+			return error_set(err, "--protocol%s needs --port%s",
+					 suffix, suffix);
+	}
+	if (wiring->roles[ROLE_PPS2].count && !ports[1])
+		return error_set(
+			err,
+			"--pps2 needs --port2, whose messages say which second the pulse marks");
 	return 0;
 }
 
@@ -145,10 +216,10 @@ int wiring_check(const struct wiring *wiring, const struct board *board,
 					users[wire.pin]);
 			users[wire.pin] = role_names[role];
 			if (board_is_pi(board) &&
-			    check_pi_pin(wiring, role, wire, err))
+			    check_pi_pin(wiring, board, role, wire, err))
 				return error_prefix(err, "--%s",
 						    role_names[role]);
 		}
 	}
-	return check_port(wiring, board, err);
+	return check_receivers(wiring, board, err);
 }

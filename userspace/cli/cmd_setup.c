@@ -58,14 +58,13 @@ static int undo(const struct request *request, struct changes *changes)
 }
 
 /* No error: the adapter may be plugged in later. */
-static void warn_of_port(const struct board *board, const struct wiring *wiring)
+static void warn_of_port(const struct board *board, const char *port)
 {
-	if (wiring->port && wiring->port[0] == '/' &&
-	    !wiring_uses_port(wiring, board_header_port(board) ?: "") &&
-	    !board_has(board, wiring->port))
+	if (port && port[0] == '/' && !board_can_enable(board, port) &&
+	    !board_has(board, port))
 		cli_warn(
 			"%s is not there now, and these changes do not create it",
-			wiring->port);
+			port);
 }
 
 /* A configuration that cannot be read is the plan's to report. */
@@ -99,7 +98,8 @@ static int set_up(struct request *request, struct changes *changes)
 		cli_warn(BOARD_32_ON_64 "; " BOARD_32_ON_64_REMEDY);
 	if (interview_run(&request->interview, board, &wiring, &err))
 		return cli_fail("%s", err.text);
-	warn_of_port(board, &wiring);
+	for (int i = 0; i < RECEIVERS; i++)
+		warn_of_port(board, wiring.ports[i]);
 	warn_of_source(board);
 	plan_wiring(changes, &wiring);
 	if (request->allow)
@@ -152,12 +152,16 @@ static int run(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "pps", required_argument, NULL, FIRST_ROLE + ROLE_PPS },
+		{ "pps2", required_argument, NULL, FIRST_ROLE + ROLE_PPS2 },
 		{ "shots", required_argument, NULL, FIRST_ROLE + ROLE_SHOTS },
 		{ "irig", required_argument, NULL, FIRST_ROLE + ROLE_IRIG },
 		{ "outputs", required_argument, NULL,
 		  FIRST_ROLE + ROLE_OUTPUTS },
 		{ "chip", required_argument, NULL, 'c' },
 		{ "port", required_argument, NULL, 'p' },
+		{ "port2", required_argument, NULL, 'P' },
+		{ "protocol", required_argument, NULL, 't' },
+		{ "protocol2", required_argument, NULL, 'T' },
 		{ "allow", required_argument, NULL, 'a' },
 		{ "root", required_argument, NULL, 'r' },
 		{ "board", required_argument, NULL, 'b' },
@@ -177,8 +181,10 @@ static int run(int argc, char **argv)
 			interview->pins[option - FIRST_ROLE] = optarg;
 		else if (option == 'c')
 			interview->chip = optarg;
-		else if (option == 'p')
-			interview->port = optarg;
+		else if (option == 'p' || option == 'P')
+			interview->ports[option == 'P'] = optarg;
+		else if (option == 't' || option == 'T')
+			interview->protocols[option == 'T'] = optarg;
 		else if (option == 'a')
 			request.allow = optarg;
 		else if (option == 'r')
@@ -217,6 +223,10 @@ const struct command command_setup = {
 		"  --outputs PIN,...  timed outputs\n"
 		"  --chip LABEL     use module parameters for this GPIO chip, and no overlay\n"
 		"  --port PORT      the receiver's, or none\n"
+		"  --protocol NAME  its protocol, if that is not to be detected\n"
+		"  --port2 PORT     a second receiver's; without this there is none\n"
+		"  --protocol2 NAME  the second's protocol\n"
+		"  --pps2 PIN       the second's pulse, if it has one\n"
 		"  --allow NETWORK  serve NTP to it: all, or such as 192.168.1.0/24\n"
 		"  --yes            ask nothing\n"
 		"  --dry-run        only show the changes\n"
