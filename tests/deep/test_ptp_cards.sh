@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: MIT
 # `source = ptp` on cards with the habits of other drivers than the i210's.
 rig_options="--profile ideal"
-. tests/vm/samples.sh
+. tests/vm/ptp.sh
 
 # use_card MODEL: a fresh board, with the pulse on the card's first pin.
 use_card() {
@@ -13,22 +13,6 @@ use_card() {
 	load_chip card=1 card_model="$1"
 	rig pulse 16
 	start_sim tsip
-}
-
-# start_ptp DEVICE [LINE]...
-start_ptp() {
-	device=$1
-	shift
-	start_daemon "[capture]" "source = ptp" "device = $device" "$@"
-}
-
-# refused NAME REGEX DEVICE [LINE]...
-refused() {
-	name=$1 cause=$2
-	shift 2
-	start_ptp "$@"
-	matches "$name" "no-capture.*$cause" "$(status alarms)"
-	stop daemon
 }
 
 # times_shots NAME DEVICE

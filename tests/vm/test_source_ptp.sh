@@ -3,26 +3,10 @@
 # Pulses and shots from EXTTS channels: the module's own, and the rig's card's.
 # The module stamps in software, and is like hardware only where there is no latency.
 rig_options="--profile ideal"
-. tests/vm/samples.sh
+. tests/vm/ptp.sh
 
 clock_named() {
 	basename "$(dirname "$(grep -lx "$1" /sys/class/ptp/*/clock_name)")"
-}
-
-# start_ptp DEVICE [LINE]...
-start_ptp() {
-	device=$1
-	shift
-	start_daemon "[capture]" "source = ptp" "device = $device" "$@"
-}
-
-# refused NAME REGEX DEVICE [LINE]...
-refused() {
-	name=$1 cause=$2
-	shift 2
-	start_ptp "$@"
-	matches "$name" "no-capture.*$cause" "$(status alarms)"
-	stop daemon
 }
 
 load_chip card=1
