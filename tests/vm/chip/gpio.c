@@ -60,6 +60,8 @@ MODULE_PARM_DESC(raised, "counts the interrupts that the CPU has taken");
 static struct gpio_chip chip;
 static bool stopping;
 static DECLARE_BITMAP(bank_status, RIG_PINS);
+/* Under rig_lock: the pins that may raise the bank's interrupt. */
+static unsigned long bank_enabled;
 
 static void wait_for_bus(void)
 {
@@ -108,17 +110,53 @@ void pin_rearm(struct pin *pin)
 		board_timer_start(&pin->timer, next_wake_raw_ns(pin));
 }
 
-static void interrupt(struct pin *pin, s64 at_raw_ns)
+static bool is_pending_at(const struct pin *pin, s64 raw_ns)
+{
+	const struct planned_edge *next = pin->ahead;
+
+	for (; next < pin->ahead + pin->planned && next->raw_ns <= raw_ns;
+	     next++)
+		if (next->raw_ns > pin->cleared_raw_ns &&
+		    pin_triggers(pin, next->edge.level))
+			return true;
+	return pin->latched;
+}
+
+/*
+ * The pins that the bank's handler will find pending at that time, and clear.
+ * It is worked out beforehand, so that it adds nothing to the latency.
+ */
+static unsigned long take_status(struct pin *cause, s64 at_raw_ns)
+{
+	unsigned long status = BIT(cause->number), others = 0, left;
+
+	if (bank_enabled & status)
+		others = bank_enabled & ~status;
+	for (; others; others &= others - 1)
+		if (is_pending_at(&rig_pins[__ffs(others)], at_raw_ns))
+			status |= BIT(__ffs(others));
+	for (left = status; left; left &= left - 1) {
+		rig_pins[__ffs(left)].latched = false;
+		rig_pins[__ffs(left)].cleared_raw_ns = at_raw_ns;
+	}
+	return status;
+}
+
+/* As on a board, one handler serves them in turn, from the lowest. */
+static void interrupt(struct pin *pin, unsigned long status, s64 at_raw_ns)
 {
 	board_spin_until(at_raw_ns);
 	if (card_stamps(pin))
 		return;
 	raised++;
 	if (habits->nests || habits->threaded) {
-		set_bit(pin->number, bank_status);
+		for (; status; status &= status - 1)
+			set_bit(__ffs(status), bank_status);
 		queue_work(system_highpri_wq, &bank_work);
 	} else {
-		generic_handle_domain_irq(chip.irq.domain, pin->number);
+		for (; status; status &= status - 1)
+			generic_handle_domain_irq(chip.irq.domain,
+						  __ffs(status));
 	}
 }
 
@@ -132,6 +170,7 @@ static enum hrtimer_restart pin_wakes(struct hrtimer *timer)
 {
 	struct pin *pin = container_of(timer, struct pin, timer);
 	s64 now_ns = ktime_get_raw_ns(), at_ns;
+	unsigned long status;
 
 	raw_spin_lock(&rig_lock);
 	if (pin->planned && next_wake_raw_ns(pin) - now_ns < IMMINENT_NS) {
@@ -145,10 +184,9 @@ static enum hrtimer_restart pin_wakes(struct hrtimer *timer)
 			board_random(STREAM_LATENCY, pin->number,
 				     pin->cause.edge.true_ns));
 		at_ns += board_link_wake_ns(now_ns);
-		pin->latched = false;
-		pin->cleared_raw_ns = at_ns;
+		status = take_status(pin, at_ns);
 		raw_spin_unlock(&rig_lock);
-		interrupt(pin, at_ns);
+		interrupt(pin, status, at_ns);
 		raw_spin_lock(&rig_lock);
 		if (is_storm(pin))
 			board_spin_until(at_ns + pin->train.period_ns);
@@ -186,6 +224,7 @@ static void set_masked(struct irq_data *data, bool masked)
 	if (pin->masked && !habits->latches)
 		pin->latched = false;
 	pin->masked = masked;
+	__assign_bit(pin->number, &bank_enabled, !masked);
 	pin_unlock(pin, flags);
 }
 
