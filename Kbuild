@@ -4,7 +4,7 @@ obj-m := shotclock.o
 shotclock-y := $(addprefix driver/, main.o params.o power.o \
 	control.o stream.o irq.o ptp.o pps.o \
 	perout.o output.o drive.o \
-	poller.o scan.o \
+	poller.o window.o hush.o scan.o \
 	accept.o input.o \
 	spin.o plan.o phc.o train.o queue.o chardev.o \
 	instance.o)

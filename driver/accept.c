@@ -26,7 +26,6 @@ static void queue_news(struct shotclock_input *in, struct shotclock_edge edge)
 static void accept_edge(struct shotclock_input *in, struct shotclock_edge edge,
 			bool assert)
 {
-	struct shotclock_pps_listener *listener = in->inputs->pps_listener;
 	s64 *last_ns = &in->accepted_ns[!assert];
 
 	lockdep_assert_held(in->lock);
@@ -38,10 +37,12 @@ static void accept_edge(struct shotclock_input *in, struct shotclock_edge edge,
 
 	edge.number = ++in->info.accepted;
 	edge.input = in->index;
-	if (!assert)
+	if (!assert) {
 		edge.flags |= SHOTCLOCK_EDGE_CLEAR;
-	else if (in->index == SHOTCLOCK_INPUT_PPS && listener)
-		listener->edge(listener, &edge);
+		in->width_ns = edge.raw_ns - in->accepted_ns[0];
+	} else if (in->listener) {
+		in->listener->edge(in->listener, &edge);
+	}
 
 	/* A shot that waits is a promise; an old pulse is only history. */
 	if (!shotclock_queue_push(&in->queue, &edge, !shotclock_is_shot(in)))
@@ -56,6 +57,21 @@ void shotclock_accept_polled(struct shotclock_input *in,
 	in->polled_until_ns = edge->raw_ns + POLLED_ECHO_NS;
 	in->asserted = true;
 	accept_edge(in, *edge, true);
+}
+
+void shotclock_accept_later(struct shotclock_input *in,
+			    const struct shotclock_edge *edge)
+{
+	in->kept = *edge;
+	in->has_kept = true;
+}
+
+void shotclock_accept_kept(struct shotclock_input *in)
+{
+	if (!in->has_kept)
+		return;
+	in->has_kept = false;
+	shotclock_accept_polled(in, &in->kept);
 }
 
 /*
@@ -81,8 +97,10 @@ static void accept_both(struct shotclock_input *in,
 void shotclock_accept_interrupt(struct shotclock_input *in,
 				const struct shotclock_edge *edge, bool level)
 {
-	bool polled = edge->raw_ns < in->polled_until_ns;
+	bool polled;
 
+	shotclock_accept_kept(in);
+	polled = edge->raw_ns < in->polled_until_ns;
 	in->polled_until_ns = 0;
 	if (!polled && in->both_edges) {
 		accept_both(in, edge, level);

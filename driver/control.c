@@ -178,6 +178,7 @@ static __poll_t control_poll(struct file *file, poll_table *table)
 static int get_info(const struct shotclock_parts *parts, void __user *to)
 {
 	struct shotclock_info *info = kzalloc(sizeof(*info), GFP_KERNEL);
+	struct shotclock_pulse_info pulse;
 	unsigned int i;
 	int err;
 
@@ -190,9 +191,12 @@ static int get_info(const struct shotclock_parts *parts, void __user *to)
 	info->instance = parts->inst->id;
 
 	raw_spin_lock_irq(&parts->inst->lock);
-	shotclock_poller_describe(parts->poller, info);
+	shotclock_poller_describe(parts->poller, SHOTCLOCK_INPUT_PPS, &pulse);
 	info->spin_ns = shotclock_spin_total_ns(parts->spin);
 	raw_spin_unlock_irq(&parts->inst->lock);
+	info->polled = pulse.polled;
+	info->poll_missed = pulse.poll_missed;
+	info->poll_window_ns = pulse.poll_window_ns;
 
 	for (i = 0; i < SHOTCLOCK_INPUTS; i++)
 		shotclock_input_describe(&parts->inputs->pins[i],
@@ -201,6 +205,27 @@ static int get_info(const struct shotclock_parts *parts, void __user *to)
 	err = copy_to_user(to, info, sizeof(*info)) ? -EFAULT : 0;
 	kfree(info);
 	return err;
+}
+
+static int get_pps2(const struct shotclock_parts *parts, void __user *to)
+{
+	struct shotclock_pulse_info info = {};
+
+	raw_spin_lock_irq(&parts->inst->lock);
+	shotclock_poller_describe(parts->poller, SHOTCLOCK_INPUT_PPS2, &info);
+	raw_spin_unlock_irq(&parts->inst->lock);
+	shotclock_input_describe(&parts->inputs->pins[SHOTCLOCK_INPUT_PPS2],
+				 &info.input);
+	return copy_to_user(to, &info, sizeof(info)) ? -EFAULT : 0;
+}
+
+static int read_pps2(struct shotclock_inputs *inputs)
+{
+	if (!inputs->pins[SHOTCLOCK_INPUT_PPS2].gpio)
+		return -ENXIO;
+	shotclock_inputs_show_pps2(inputs);
+	wake_up_interruptible(&inputs->wait);
+	return 0;
 }
 
 static int get_clock(struct shotclock_phc *phc, void __user *to)
@@ -223,14 +248,15 @@ static int steer_clock(struct shotclock_phc *phc, const void __user *from)
 static int change_input(struct shotclock_inputs *inputs, unsigned int command,
 			const void __user *from)
 {
+	unsigned int known = READ_ONCE(inputs->known);
 	struct shotclock_input_value request;
 	struct shotclock_input *in;
 
 	if (copy_from_user(&request, from, sizeof(request)))
 		return -EFAULT;
-	if (request.input >= SHOTCLOCK_INPUTS || request.pad)
+	if (request.input >= known || request.pad)
 		return -EINVAL;
-	in = &inputs->pins[array_index_nospec(request.input, SHOTCLOCK_INPUTS)];
+	in = &inputs->pins[array_index_nospec(request.input, known)];
 	if (!in->gpio)
 		return -ENXIO;
 
@@ -288,6 +314,10 @@ static long control_ioctl(struct file *file, unsigned int command,
 	switch (command) {
 	case SHOTCLOCK_GET_INFO:
 		return get_info(parts, user);
+	case SHOTCLOCK_GET_PPS2:
+		return get_pps2(parts, user);
+	case SHOTCLOCK_READ_PPS2:
+		return is_daemon(file) ? read_pps2(parts->inputs) : -EPERM;
 	case SHOTCLOCK_GET_CLOCK:
 		return get_clock(parts->phc, user);
 	case SHOTCLOCK_STEER_CLOCK:

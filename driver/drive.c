@@ -20,10 +20,11 @@ static struct shotclock_drive *from_spinner(struct shotclock_spinner *spinner)
 	return container_of(spinner, struct shotclock_drive, spinner);
 }
 
-/* Whether a spin is reading the pps input, in wait for the pulse. */
+/* Whether a spin is reading a pulse's input, in wait for it. */
 static bool is_polling(const struct shotclock_drive *drive)
 {
-	return drive->pps->low_ns;
+	return drive->inputs->pins[SHOTCLOCK_INPUT_PPS].low_ns ||
+	       drive->inputs->pins[SHOTCLOCK_INPUT_PPS2].low_ns;
 }
 
 void shotclock_drive_find_edge(struct shotclock_drive *drive,
@@ -321,7 +322,7 @@ void shotclock_drive_init(struct shotclock_drive *drive,
 {
 	drive->spin = spin;
 	drive->phc = phc;
-	drive->pps = &inputs->pins[SHOTCLOCK_INPUT_PPS];
+	drive->inputs = inputs;
 	drive->first_ns = SHOTCLOCK_NEVER;
 	drive->spinner.step = step;
 	drive->spinner.overrun = overrun;

@@ -45,7 +45,7 @@ struct shotclock_drive {
 	/* private: */
 	struct shotclock_spin *spin;
 	struct shotclock_phc *phc;
-	const struct shotclock_input *pps;
+	const struct shotclock_inputs *inputs;
 	struct shotclock_spinner spinner;
 	struct shotclock_scan scan;
 	s64 first_ns; /* the earliest edge to come */

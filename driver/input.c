@@ -11,11 +11,11 @@
 #include "instance.h"
 
 /* As /proc/interrupts and gpioinfo show them. */
-static const char *const names[SHOTCLOCK_INPUTS] = {
+static const char *const names[SHOTCLOCK_ALL_INPUTS] = {
 	"shotclock-shot0", "shotclock-shot1", "shotclock-shot2",
 	"shotclock-shot3", "shotclock-shot4", "shotclock-shot5",
 	"shotclock-shot6", "shotclock-shot7", "shotclock-pps",
-	"shotclock-irig",
+	"shotclock-irig",  "shotclock-pps2",
 };
 
 const char *shotclock_pin_remedy(int err)
@@ -106,8 +106,8 @@ static int read_list(struct device *dev, const char *name, u32 *values,
 static int read_settings(struct device *dev, struct shotclock_inputs *inputs)
 {
 	const u32 max_us = SHOTCLOCK_MAX_GUARD_NS / NSEC_PER_USEC;
-	u32 guard_us[SHOTCLOCK_INPUTS] = {};
-	u32 both[SHOTCLOCK_INPUTS] = {};
+	u32 guard_us[SHOTCLOCK_ALL_INPUTS] = {};
+	u32 both[SHOTCLOCK_ALL_INPUTS] = {};
 	unsigned int i;
 
 	for (i = 0; i < SHOTCLOCK_SHOT_INPUTS; i++)
@@ -126,8 +126,10 @@ static int read_settings(struct device *dev, struct shotclock_inputs *inputs)
 	    read_list(dev, "shotclock,pps-both-edges",
 		      &both[SHOTCLOCK_INPUT_PPS], 1, 1))
 		return -EINVAL;
+	guard_us[SHOTCLOCK_INPUT_PPS2] = guard_us[SHOTCLOCK_INPUT_PPS];
+	both[SHOTCLOCK_INPUT_PPS2] = both[SHOTCLOCK_INPUT_PPS];
 
-	for (i = 0; i < SHOTCLOCK_INPUTS; i++) {
+	for (i = 0; i < SHOTCLOCK_ALL_INPUTS; i++) {
 		inputs->pins[i].info.guard_ns =
 			(u64)guard_us[i] * NSEC_PER_USEC;
 		inputs->pins[i].both_edges = both[i];
@@ -150,7 +152,7 @@ static int take_pins(struct shotclock_instance *inst,
 	if (err)
 		return err;
 
-	for (i = 0; i < SHOTCLOCK_INPUTS; i++) {
+	for (i = 0; i < SHOTCLOCK_ALL_INPUTS; i++) {
 		struct shotclock_input *in = &inputs->pins[i];
 
 		in->inputs = inputs;
@@ -159,6 +161,8 @@ static int take_pins(struct shotclock_instance *inst,
 		in->name = names[i];
 		if (i == SHOTCLOCK_INPUT_PPS)
 			err = take_pin(inst, in, "pps", 0, queue_size);
+		else if (i == SHOTCLOCK_INPUT_PPS2)
+			err = take_pin(inst, in, "pps2", 0, queue_size);
 		else if (i == SHOTCLOCK_INPUT_IRIG)
 			err = take_pin(inst, in, "irig", 0, queue_size);
 		else
@@ -199,7 +203,7 @@ bool shotclock_inputs_peek(struct shotclock_inputs *inputs,
 	unsigned int i;
 
 	raw_spin_lock_irq(inputs->lock);
-	for (i = 0; i < SHOTCLOCK_INPUTS; i++) {
+	for (i = 0; i < inputs->known; i++) {
 		next = shotclock_queue_peek(&inputs->pins[i].queue);
 		if (next && (!first || next->raw_ns < first->raw_ns))
 			first = next;
@@ -223,8 +227,16 @@ void shotclock_inputs_rewind(struct shotclock_inputs *inputs)
 	unsigned int i;
 
 	raw_spin_lock_irq(inputs->lock);
-	for (i = 0; i < SHOTCLOCK_INPUTS; i++)
+	for (i = 0; i < SHOTCLOCK_ALL_INPUTS; i++)
 		shotclock_queue_rewind(&inputs->pins[i].queue);
+	inputs->known = SHOTCLOCK_INPUTS;
+	raw_spin_unlock_irq(inputs->lock);
+}
+
+void shotclock_inputs_show_pps2(struct shotclock_inputs *inputs)
+{
+	raw_spin_lock_irq(inputs->lock);
+	WRITE_ONCE(inputs->known, SHOTCLOCK_ALL_INPUTS);
 	raw_spin_unlock_irq(inputs->lock);
 }
 

@@ -19,6 +19,7 @@
 
 struct gpio_desc;
 struct shotclock_instance;
+struct shotclock_pps_listener;
 
 struct shotclock_input {
 	/* Fixed once the interrupt is requested. */
@@ -28,6 +29,7 @@ struct shotclock_input {
 	const char *name;
 	unsigned int index;
 	int irq;
+	void *dev_id; /* as the interrupt was requested */
 	bool active_low;
 	bool both_edges;
 	bool sleeps; /* the pin cannot be read from a hard interrupt */
@@ -37,19 +39,23 @@ struct shotclock_input {
 	bool listening; /* edges may be accepted */
 	bool asserted;
 	s64 low_ns; /* when a spin last began a read that found it low, or 0 */
+	s64 width_ns; /* of the last pulse; 0 unless both edges are captured */
+	struct shotclock_pps_listener *listener; /* or NULL */
 
 	/* Under the lock, and private to input.c and accept.c. */
 	struct shotclock_queue queue;
 	s64 accepted_ns[2]; /* the last assert edge, and the last clear edge */
 	s64 echo_until_ns; /* a narrow pulse may interrupt again until then */
 	s64 polled_until_ns; /* a polled edge may interrupt until then */
+	struct shotclock_edge kept; /* polled, and not yet accepted */
+	bool has_kept;
 
 	/* For PPS and PTP: filled under the lock, and emptied by one thread. */
 	DECLARE_KFIFO(news, struct shotclock_edge, 128);
 };
 
 /**
- * struct shotclock_pps_listener - one who follows the pps input
+ * struct shotclock_pps_listener - one who follows a pulse's input
  * @edge: sees each accepted assert edge before it is queued, and may flag it.
  *        Called under the shared lock.
  */
@@ -61,22 +67,28 @@ struct shotclock_pps_listener {
 /**
  * struct shotclock_inputs - all the inputs
  * @lock: the shared lock
- * @pps_listener: or NULL; under @lock
- * @latency_ns: of an interrupt, as @pps_listener has measured it; under @lock
+ * @known: how many of @pins the daemon knows of, and may read; under @lock
+ * @latency_ns: of an interrupt, as the listeners have measured it; under @lock
  * @wait: woken when there are new edges to read
  * @pins: by input number, absent ones too
  */
 struct shotclock_inputs {
 	raw_spinlock_t *lock;
-	struct shotclock_pps_listener *pps_listener;
+	unsigned int known;
 	s32 latency_ns;
 	wait_queue_head_t wait;
-	struct shotclock_input pins[SHOTCLOCK_INPUTS];
+	struct shotclock_input pins[SHOTCLOCK_ALL_INPUTS];
 };
 
 static inline bool shotclock_is_shot(const struct shotclock_input *in)
 {
 	return in->index < SHOTCLOCK_SHOT_INPUTS;
+}
+
+static inline bool shotclock_is_pulse(const struct shotclock_input *in)
+{
+	return in->index == SHOTCLOCK_INPUT_PPS ||
+	       in->index == SHOTCLOCK_INPUT_PPS2;
 }
 
 /* Takes the pins. @queue_size is a power of two. */
@@ -91,8 +103,10 @@ bool shotclock_inputs_peek(struct shotclock_inputs *inputs,
 /* Marks a peeked edge as read, unless it has left its queue since. */
 void shotclock_inputs_advance(struct shotclock_inputs *inputs,
 			      const struct shotclock_edge *edge);
-/* Marks every edge that is not released as unread. */
+/* For a new daemon: marks every edge that is left as unread, and hides pps2. */
 void shotclock_inputs_rewind(struct shotclock_inputs *inputs);
+/* Lets this daemon read the edges of pps2. */
+void shotclock_inputs_show_pps2(struct shotclock_inputs *inputs);
 
 /* Drops the edges up to and including this number. */
 void shotclock_input_release(struct shotclock_input *in, u64 number);

@@ -54,7 +54,7 @@ struct shotclock_irqs {
 	struct shotclock_spin *spin;
 	struct shotclock_pps *pps;
 	struct shotclock_ptp *ptp;
-	struct interrupt interrupts[SHOTCLOCK_INPUTS];
+	struct interrupt interrupts[SHOTCLOCK_ALL_INPUTS];
 
 	/* Under the shared lock. */
 	const struct interrupt *served; /* by the latest interrupt */
@@ -125,11 +125,16 @@ static void mask_soon(struct interrupt *intr)
 static u32 queued_ns(const struct interrupt *intr, s64 stamp_ns)
 {
 	struct shotclock_irqs *irqs = intr->irqs;
+	const struct shotclock_input *in = intr->in;
 
 	if (irqs->served == intr || stamp_ns - irqs->served_ns > QUEUED_NS)
 		irqs->serving_from_ns = stamp_ns;
 	irqs->served = intr;
 	irqs->served_ns = stamp_ns;
+	/* On an expander, the other pulse has waited for our read as well. */
+	if (in->sleeps && shotclock_is_pulse(in) &&
+	    in->inputs->pins[SHOTCLOCK_INPUT_PPS2].gpio)
+		irqs->served_ns = ktime_get_raw_ns();
 	return clamp_t(s64, stamp_ns - irqs->serving_from_ns, 0, U32_MAX);
 }
 
@@ -196,7 +201,8 @@ static irqreturn_t announce(int irq, void *data)
 	while (kfifo_get(&in->news, &edge)) {
 		if (in->index == SHOTCLOCK_INPUT_PPS)
 			shotclock_pps_announce(intr->irqs->pps, &edge);
-		shotclock_ptp_announce(intr->irqs->ptp, &edge);
+		if (in->index != SHOTCLOCK_INPUT_PPS2)
+			shotclock_ptp_announce(intr->irqs->ptp, &edge);
 	}
 	wake_up_interruptible(&in->inputs->wait);
 	return IRQ_HANDLED;
@@ -226,7 +232,7 @@ s64 shotclock_irqs_horizon(struct shotclock_irqs *irqs)
 		return now_ns;
 
 	mutex_lock(&irqs->bound_lock);
-	for (i = 0; i < SHOTCLOCK_INPUTS && irqs->bound; i++) {
+	for (i = 0; i < SHOTCLOCK_ALL_INPUTS && irqs->bound; i++) {
 		const struct shotclock_input *in = irqs->interrupts[i].in;
 
 		if (in->gpio && !in->sleeps)
@@ -282,7 +288,7 @@ void shotclock_irqs_suspend(struct shotclock_irqs *irqs)
 {
 	unsigned int i;
 
-	for (i = 0; i < SHOTCLOCK_INPUTS; i++) {
+	for (i = 0; i < SHOTCLOCK_ALL_INPUTS; i++) {
 		struct shotclock_input *in = irqs->interrupts[i].in;
 
 		raw_spin_lock_irq(in->lock);
@@ -296,7 +302,7 @@ void shotclock_irqs_resume(struct shotclock_irqs *irqs)
 {
 	unsigned int i;
 
-	for (i = 0; i < SHOTCLOCK_INPUTS; i++)
+	for (i = 0; i < SHOTCLOCK_ALL_INPUTS; i++)
 		if (irqs->interrupts[i].in->gpio)
 			start_listening(irqs->interrupts[i].in);
 }
@@ -342,6 +348,7 @@ static int add_interrupt(struct interrupt *intr)
 	struct device *dev = intr->irqs->dev;
 	int err;
 
+	in->dev_id = intr;
 	INIT_WORK(&intr->mask, mask_work);
 	INIT_DELAYED_WORK(&intr->unmask, unmask);
 
@@ -352,8 +359,7 @@ static int add_interrupt(struct interrupt *intr)
 		return err;
 
 	err = request_edges(intr);
-	if (err && err != -ENOMEM && in->both_edges &&
-	    in->index == SHOTCLOCK_INPUT_PPS) {
+	if (err && err != -ENOMEM && in->both_edges && shotclock_is_pulse(in)) {
 		dev_info(dev, "%s: cannot have both edges, so trying one\n",
 			 in->name);
 		in->both_edges = false;
@@ -397,7 +403,7 @@ struct shotclock_irqs *shotclock_irqs_create(struct shotclock_instance *inst,
 	irqs->ptp = ptp;
 	mutex_init(&irqs->bound_lock);
 
-	for (i = 0; i < SHOTCLOCK_INPUTS; i++) {
+	for (i = 0; i < SHOTCLOCK_ALL_INPUTS; i++) {
 		struct interrupt *intr = &irqs->interrupts[i];
 
 		intr->irqs = irqs;

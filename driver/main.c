@@ -97,13 +97,13 @@ static int shotclock_probe(struct platform_device *pdev)
 	if (IS_ERR(p.ptp))
 		return PTR_ERR(p.ptp);
 
-	p.poller = shotclock_poller_create(p.inst, p.inputs, p.spin, polling);
-	if (IS_ERR(p.poller))
-		return PTR_ERR(p.poller);
-
 	p.irqs = shotclock_irqs_create(p.inst, p.inputs, p.spin, p.pps, p.ptp);
 	if (IS_ERR(p.irqs))
 		return PTR_ERR(p.irqs);
+
+	p.poller = shotclock_poller_create(p.inst, p.inputs, p.spin, polling);
+	if (IS_ERR(p.poller))
+		return PTR_ERR(p.poller);
 
 	p.stream = shotclock_stream_create(p.inst, p.inputs,
 					   roundup_pow_of_two(records));

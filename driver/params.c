@@ -35,6 +35,14 @@ static unsigned int pps_guard_us;
 module_param(pps_guard_us, uint, 0444);
 MODULE_PARM_DESC(pps_guard_us, "Guard time of the pulse (default 0)");
 
+static int pps2 = NO_PIN;
+module_param(pps2, int, 0444);
+MODULE_PARM_DESC(pps2, "Pin of a second receiver's pulse");
+
+static bool pps2_active_low;
+module_param(pps2_active_low, bool, 0444);
+MODULE_PARM_DESC(pps2_active_low, "That pulse's falling edge is on time");
+
 static int irig = NO_PIN;
 module_param(irig, int, 0444);
 MODULE_PARM_DESC(irig, "Pin of the IRIG time code");
@@ -128,6 +136,7 @@ static int add_pins(void)
 		if (add_pin("output", i, outputs[i], outputs_active_low[i]))
 			return -EINVAL;
 	if (add_pin("pps", 0, pps, pps_active_low) ||
+	    add_pin("pps2", 0, pps2, pps2_active_low) ||
 	    add_pin("irig", 0, irig, irig_active_low))
 		return -EINVAL;
 	return 0;
@@ -156,7 +165,8 @@ static struct platform_device *add_device(void)
 
 int shotclock_params_register(void)
 {
-	bool any_pin = pps != NO_PIN || irig != NO_PIN || shot_count;
+	bool any_pin = pps != NO_PIN || pps2 != NO_PIN || irig != NO_PIN ||
+		       shot_count;
 	int err;
 
 	if (!chip && !any_pin && !output_count)
@@ -167,9 +177,10 @@ int shotclock_params_register(void)
 	}
 
 	/* An empty entry ends the table. */
-	pins = kzalloc(struct_size(pins, table,
-				   SHOTCLOCK_INPUTS + SHOTCLOCK_OUTPUTS + 1),
-		       GFP_KERNEL);
+	pins = kzalloc(
+		struct_size(pins, table,
+			    SHOTCLOCK_ALL_INPUTS + SHOTCLOCK_OUTPUTS + 1),
+		GFP_KERNEL);
 	if (!pins)
 		return -ENOMEM;
 	pins->dev_id = SHOTCLOCK_NAME;

@@ -21,7 +21,8 @@ static bool look_at(struct shotclock_scan *scan, struct shotclock_input *in,
 	if (!level)
 		in->low_ns = now_ns;
 	if (level > 0 && in->low_ns >= shotclock_spin_entry_ns(scan->spin)) {
-		shotclock_stamp_polled(in, scan->spin, &edge);
+		now_ns = shotclock_stamp_polled(in, &edge);
+		shotclock_spin_give_way(scan->spin, now_ns);
 		shotclock_accept_polled(in, &edge);
 	}
 	return true;

@@ -9,7 +9,8 @@
  * read() returns struct shotclock_edge, merged from all inputs in the order of
  * their stamps. It starts from the oldest edge that has not been released, so a
  * new daemon finds what the last one left. A full shot input loses new edges,
- * which still take a number. A full pps or irig input drops its oldest.
+ * which still take a number. Any other full input drops its oldest. The edges
+ * of pps2 are read only after SHOTCLOCK_READ_PPS2.
  *
  * write() publishes struct shotclock_record on /dev/shotevents. A shot releases
  * the edges of its input up to its own. A record that is already out (its
@@ -113,6 +114,22 @@ struct shotclock_info {
 	__u64 spin_ns;
 	__u64 reserved[4];
 	struct shotclock_input_info inputs[SHOTCLOCK_INPUTS];
+};
+
+/**
+ * struct shotclock_pulse_info - the state of the input pps2
+ * @input: all zeros if it has no pin
+ * @polled: as in struct shotclock_info, where it counts only for pps
+ * @poll_missed: the same
+ * @poll_window_ns: the same
+ * @pad: zero
+ */
+struct shotclock_pulse_info {
+	struct shotclock_input_info input;
+	__u64 polled;
+	__u64 poll_missed;
+	__u32 poll_window_ns;
+	__u32 pad;
 };
 
 /**
@@ -272,5 +289,14 @@ struct shotclock_output_info {
  */
 #define SHOTCLOCK_SET_OUTPUT \
 	_IOW(SHOTCLOCK_IOCTL_TYPE, 0x16, struct shotclock_plan)
+/* A module that is too old to have pps2 answers these two with ENOTTY. */
+#define SHOTCLOCK_GET_PPS2 \
+	_IOR(SHOTCLOCK_IOCTL_TYPE, 0x17, struct shotclock_pulse_info)
+/*
+ * Until this file is closed, read() gives the edges of pps2 too, and the ioctls
+ * for one input accept it. Ask before the first read(), or the edges that were
+ * kept come out of order. ENXIO if it has no pin.
+ */
+#define SHOTCLOCK_READ_PPS2 _IO(SHOTCLOCK_IOCTL_TYPE, 0x18)
 
 #endif

@@ -112,7 +112,7 @@ static void good_clock(union argument *a)
 
 static void good_input(union argument *a)
 {
-	a->input.input = random() % SHOTCLOCK_INPUTS;
+	a->input.input = random() % SHOTCLOCK_ALL_INPUTS;
 	a->input.value = random() % 1000;
 }
 
@@ -187,6 +187,7 @@ static struct request {
 	CALL("read-shots", STREAM, SYS_read,
 	     2 * sizeof(struct shotclock_record), NULL),
 	IOCTL(WATCHER, SHOTCLOCK_GET_INFO, NULL),
+	IOCTL(WATCHER, SHOTCLOCK_GET_PPS2, NULL),
 	IOCTL(WATCHER, SHOTCLOCK_GET_CLOCK, NULL),
 	IOCTL(WATCHER, SHOTCLOCK_GET_OUTPUT, NULL),
 	IOCTL(DAEMON, SHOTCLOCK_STEER_CLOCK, good_clock),

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
  * Uses the module as the daemon and a reader would, and prints what it sees.
- * It takes the pulse to be on pin 0, shotN on pin N + 1, and irig on pin 9.
+ * It takes the pulse to be on pin 0, shotN on pin N + 1, irig on pin 9, and
+ * pps2 on pin 10.
  */
 #include <err.h>
 #include <errno.h>
@@ -24,28 +25,35 @@
 #define EARLY_NS 3000
 #define BATCH 64
 
-static const char *const names[SHOTCLOCK_INPUTS] = {
-	"shot0", "shot1", "shot2", "shot3", "shot4",
-	"shot5", "shot6", "shot7", "pps",   "irig",
+static const char *const names[SHOTCLOCK_ALL_INPUTS] = {
+	"shot0", "shot1", "shot2", "shot3", "shot4", "shot5",
+	"shot6", "shot7", "pps",   "irig",  "pps2",
 };
 
 static int pin_of(unsigned int input)
 {
 	if (input == SHOTCLOCK_INPUT_PPS)
 		return 0;
-	return input == SHOTCLOCK_INPUT_IRIG ? 9 : (int)input + 1;
+	return input < SHOTCLOCK_SHOT_INPUTS ? (int)input + 1 : (int)input;
 }
 
 static void info(void)
 {
-	struct shotclock_info all = driver_info(driver_open(O_RDONLY));
+	int fd = driver_open(O_RDONLY);
+	struct shotclock_info all = driver_info(fd);
+	struct shotclock_pulse_info second = { 0 };
 
+	if (ioctl(fd, SHOTCLOCK_GET_PPS2, &second) && errno != ENOTTY)
+		err(1, "SHOTCLOCK_GET_PPS2");
+	printf("pps2.polled %llu\npps2.missed %llu\n", second.polled,
+	       second.poll_missed);
 	printf("instance %llu\npps_index %d\nptp_index %d\nwindow_ns %u\n"
 	       "polled %llu\nmissed %llu\nspin_ns %llu\n",
 	       all.instance, all.pps_index, all.ptp_index, all.poll_window_ns,
 	       all.polled, all.poll_missed, all.spin_ns);
-	for (int i = 0; i < SHOTCLOCK_INPUTS; i++) {
-		const struct shotclock_input_info *in = &all.inputs[i];
+	for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++) {
+		const struct shotclock_input_info *in =
+			i < SHOTCLOCK_INPUTS ? &all.inputs[i] : &second.input;
 		const char *name = names[i];
 
 		printf("%s.accepted %llu\n", name, in->accepted);
@@ -71,7 +79,7 @@ static int64_t error_ns(const struct shotclock_edge *edge, int64_t true_ns)
 		struct rig_edge *edges;
 		size_t count, next;
 		int64_t last_ns[2];
-	} pins[SHOTCLOCK_INPUTS], *pin;
+	} pins[SHOTCLOCK_ALL_INPUTS], *pin;
 	bool polled = edge->flags & SHOTCLOCK_EDGE_POLLED;
 
 	pin = &pins[edge->input];
@@ -105,9 +113,8 @@ static const char *how_stamped(const struct shotclock_edge *edge)
 }
 
 /* Prints and releases what waits: INPUT NUMBER DIRECTION HOW SPREAD ERROR. */
-static void edges(void)
+static void print_edges(int fd)
 {
-	int fd = driver_open(O_RDWR | O_NONBLOCK);
 	int64_t start_ns = clock_ns(CLOCK_MONOTONIC_RAW), last_ns = 0;
 	struct shotclock_edge edge;
 
@@ -126,6 +133,27 @@ static void edges(void)
 	}
 }
 
+static void edges(void)
+{
+	int fd = driver_open(O_RDWR | O_NONBLOCK);
+
+	if (ioctl(fd, SHOTCLOCK_READ_PPS2) && errno != ENXIO && errno != ENOTTY)
+		err(1, "SHOTCLOCK_READ_PPS2");
+	print_edges(fd);
+}
+
+/* As a daemon that knows nothing of pps2. */
+static void old_edges(void)
+{
+	int fd = driver_open(O_RDWR | O_NONBLOCK);
+
+	if (!driver_set(fd, SHOTCLOCK_RELEASE, SHOTCLOCK_INPUT_PPS2, 0) ||
+	    errno != EINVAL)
+		errx(1,
+		     "SHOTCLOCK_RELEASE takes an input that was not asked for");
+	print_edges(fd);
+}
+
 /* Takes the PTP clock, as the daemon does, and waits to be killed. */
 static void hold(void)
 {
@@ -134,6 +162,19 @@ static void hold(void)
 	if (ioctl(driver_open(O_RDWR), SHOTCLOCK_STEER_CLOCK, &clock))
 		err(1, "SHOTCLOCK_STEER_CLOCK");
 	pause();
+}
+
+/* Puts the PTP clock on true time, at the oscillator's present rate. */
+static void set_true(void)
+{
+	int64_t raw_ns = clock_ns(CLOCK_MONOTONIC_RAW);
+	struct shotclock_clock clock = { raw_ns, true_from_raw(raw_ns),
+					 .flags = SHOTCLOCK_CLOCK_STEP };
+	int64_t second_ns = true_from_raw(raw_ns + NS_PER_S) - clock.time_ns;
+
+	clock.scaled_ppm = (second_ns - NS_PER_S) * 65536 / 1000;
+	if (ioctl(driver_open(O_RDWR), SHOTCLOCK_STEER_CLOCK, &clock))
+		err(1, "SHOTCLOCK_STEER_CLOCK");
 }
 
 static void go_first(void)
@@ -228,9 +269,11 @@ int main(int argc, char **argv)
 		const char *name;
 		void (*run)(void);
 	} commands[] = {
-		{ "info", info },   { "edges", edges },	  { "hold", hold },
-		{ "relay", relay }, { "follow", follow }, { "arm", arm },
-		{ "claim", claim },
+		{ "info", info },	    { "edges", edges },
+		{ "hold", hold },	    { "relay", relay },
+		{ "follow", follow },	    { "arm", arm },
+		{ "claim", claim },	    { "set-true", set_true },
+		{ "old-edges", old_edges },
 	};
 
 	for (size_t i = 0; argc == 2 && i < ARRAY_SIZE(commands); i++) {
@@ -239,5 +282,6 @@ int main(int argc, char **argv)
 			return 0;
 		}
 	}
-	errx(2, "usage: driver-probe info|edges|hold|relay|follow|arm|claim");
+	errx(2,
+	     "usage: driver-probe info|edges|old-edges|hold|set-true|relay|follow|arm|claim");
 }
