@@ -36,15 +36,17 @@ static struct gpio *take(const struct config *config, int input,
 			  err);
 }
 
-int gpio_inputs_open(struct gpio_inputs *inputs, int count,
+int gpio_inputs_open(struct gpio_inputs *inputs, bool with_pps,
 		     const struct config *config, struct source *source,
 		     struct error *err)
 {
 	struct epoll_event event = { .events = EPOLLIN };
 
 	slewed_update(&inputs->clock, clock_reading_now());
-	for (int i = 0; i < count; i++) {
-		if (!config_given(config, input_name(i), "pin"))
+	for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++) {
+		if (i == SHOTCLOCK_INPUT_IRIG ||
+		    (i == SHOTCLOCK_INPUT_PPS && !with_pps) ||
+		    !config_given(config, input_name(i), "pin"))
 			continue;
 		inputs->pins[i] = take(config, i, err);
 		if (!inputs->pins[i])
@@ -61,7 +63,7 @@ int gpio_inputs_open(struct gpio_inputs *inputs, int count,
 
 void gpio_inputs_close(struct gpio_inputs *inputs)
 {
-	for (int i = 0; i < SHOTCLOCK_INPUTS; i++)
+	for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++)
 		gpio_close(inputs->pins[i]);
 }
 
@@ -71,7 +73,7 @@ static int read_round(struct gpio_inputs *inputs, struct gpio_edge *got,
 {
 	int count = 0;
 
-	for (int i = 0; i < SHOTCLOCK_INPUTS; i++) {
+	for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++) {
 		int more = inputs->pins[i] ?
 				   gpio_read(inputs->pins[i], got + count,
 					     EDGES_A_TURN) :
@@ -107,7 +109,7 @@ int gpio_inputs_read(struct gpio_inputs *inputs, struct captured *edges,
 			return -1;
 		count += more;
 	} while (more >= EDGES_A_TURN &&
-		 count + SHOTCLOCK_INPUTS * EDGES_A_TURN <=
+		 count + SHOTCLOCK_ALL_INPUTS * EDGES_A_TURN <=
 			 GPIO_INPUTS_READ_MAX);
 	slewed_update(&inputs->clock, clock_reading_now());
 	for (int i = 0; i < count; i++)

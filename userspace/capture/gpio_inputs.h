@@ -11,15 +11,15 @@
 
 /* Starts as zeros. */
 struct gpio_inputs {
-	struct gpio *pins[SHOTCLOCK_INPUTS];
+	struct gpio *pins[SHOTCLOCK_ALL_INPUTS];
 	struct slewed clock;
 };
 
 /*
- * Takes the pins of the first @count inputs, and adds them to the inputs and
- * the epoll descriptor of @source. Close it after a failure too.
+ * Takes the pins of the shots, of pps2 and perhaps of pps, and adds them to the
+ * inputs and the epoll descriptor of @source. Close it after a failure too.
  */
-int gpio_inputs_open(struct gpio_inputs *inputs, int count,
+int gpio_inputs_open(struct gpio_inputs *inputs, bool with_pps,
 		     const struct config *config, struct source *source,
 		     struct error *err);
 void gpio_inputs_close(struct gpio_inputs *inputs);

@@ -3,17 +3,19 @@
 
 #define THROTTLE_SHOWN_NS (60 * NS_PER_S)
 
-void input_alarms_review(struct alarms *alarms,
-			 const struct shotclock_info *was,
-			 const struct shotclock_info *info,
+void input_alarms_review(struct alarms *alarms, const struct module_state *was,
+			 const struct module_state *state,
 			 struct raw_time *throttled_at)
 {
 	int slow = -1;
 
-	for (int i = 0; i < SHOTCLOCK_INPUTS; i++) {
-		if (info->inputs[i].flags & SHOTCLOCK_INPUT_SLOW)
+	for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++) {
+		const struct shotclock_input_info *info =
+			module_input(state, i);
+
+		if (info->flags & SHOTCLOCK_INPUT_SLOW)
 			slow = i;
-		if (info->inputs[i].throttled == was->inputs[i].throttled)
+		if (info->throttled == module_input(was, i)->throttled)
 			continue;
 		*throttled_at = alarms->sink->now;
 		alarm_raise(

@@ -8,9 +8,8 @@
 
 /* @was is the module's state at the last call. *@throttled_at starts as zero.
  */
-void input_alarms_review(struct alarms *alarms,
-			 const struct shotclock_info *was,
-			 const struct shotclock_info *info,
+void input_alarms_review(struct alarms *alarms, const struct module_state *was,
+			 const struct module_state *state,
 			 struct raw_time *throttled_at);
 
 #endif

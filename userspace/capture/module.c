@@ -44,6 +44,9 @@ struct module *module_open(bool to_write, struct error *err)
 			"%s: the module has interface %u and this program %d; load the module of this release",
 			MODULE_DEVICE, info.abi, SHOTCLOCK_ABI_VERSION);
 	} else {
+		/* It fails if there is no pps2, as on an older module. */
+		if (to_write)
+			ioctl(fd, SHOTCLOCK_READ_PPS2);
 		module = xalloc(sizeof(*module));
 		module->fd = fd;
 		module->instance = (int64_t)info.instance;
@@ -65,6 +68,20 @@ void module_close(struct module *module)
 int module_info(const struct module *module, struct shotclock_info *info)
 {
 	return ioctl(module->fd, SHOTCLOCK_GET_INFO, info);
+}
+
+int module_state(const struct module *module, struct module_state *state)
+{
+	if (ioctl(module->fd, SHOTCLOCK_GET_PPS2, &state->pps2))
+		state->pps2 = (struct shotclock_pulse_info){ 0 };
+	return module_info(module, &state->info);
+}
+
+const struct shotclock_input_info *
+module_input(const struct module_state *state, int input)
+{
+	return input == SHOTCLOCK_INPUT_PPS2 ? &state->pps2.input :
+					       &state->info.inputs[input];
 }
 
 int module_publish(struct module *module, const struct shotclock_record *record)

@@ -33,8 +33,7 @@ static int set_up(struct gpiod_source *gpiod, const struct config *config,
 	if (source->fd < 0)
 		return error_set(err, "cannot wait for pins: %s",
 				 strerror(errno));
-	if (gpio_inputs_open(&gpiod->inputs, SHOTCLOCK_INPUT_PPS + 1, config,
-			     source, err))
+	if (gpio_inputs_open(&gpiod->inputs, true, config, source, err))
 		return -1;
 	if (!source->inputs)
 		return error_set(

@@ -11,7 +11,7 @@ static struct source *open_module(const struct config *config UNUSED,
 				  struct error *err)
 {
 	struct module *module = module_open(true, err);
-	struct shotclock_info info = { 0 };
+	struct module_state state = { 0 };
 	struct source *source;
 
 	if (!module)
@@ -20,9 +20,9 @@ static struct source *open_module(const struct config *config UNUSED,
 	source->module = module;
 	source->fd = module->fd;
 	source->instance = module->instance;
-	module_info(module, &info);
-	for (int i = 0; i < SHOTCLOCK_INPUTS; i++)
-		if (info.inputs[i].flags & SHOTCLOCK_INPUT_PRESENT)
+	module_state(module, &state);
+	for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++)
+		if (module_input(&state, i)->flags & SHOTCLOCK_INPUT_PRESENT)
 			source->inputs |= 1U << i;
 	snprintf(source->description, sizeof(source->description),
 		 "the module");

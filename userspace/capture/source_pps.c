@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The pulse from any /dev/ppsN, and shots from GPIO pins if any are named. */
+/* The pulse from any /dev/ppsN, and shots and pps2 from any GPIO pins named. */
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
@@ -139,8 +139,7 @@ static int set_up(struct pps_source *pps, const struct config *config,
 	    epoll_ctl(source->fd, EPOLL_CTL_ADD, pps->bell, &event))
 		return error_set(err, "%s: cannot wait for it: %s", pps->path,
 				 strerror(errno));
-	if (gpio_inputs_open(&pps->shots, SHOTCLOCK_SHOT_INPUTS, config, source,
-			     err))
+	if (gpio_inputs_open(&pps->shots, false, config, source, err))
 		return -1;
 	if (start_waiter(pps))
 		return error_set(err, "%s: cannot start a thread for it: %s",

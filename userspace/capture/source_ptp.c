@@ -27,7 +27,7 @@ struct ptp_source {
 		bool trailing; /* the last edge was */
 		int unsure; /* edges to come before that can be told again */
 		int64_t number, last_ns, level_ns;
-	} channels[SHOTCLOCK_INPUTS];
+	} channels[SHOTCLOCK_ALL_INPUTS];
 };
 
 static int enable(struct ptp_source *ptp, const struct config *config,
@@ -53,7 +53,7 @@ static void close_ptp(struct source *source)
 {
 	struct ptp_source *ptp = (struct ptp_source *)source;
 
-	for (int i = 0; i < SHOTCLOCK_INPUTS; i++)
+	for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++)
 		if (source->inputs & 1U << i)
 			ptp_card_disable(&ptp->card, ptp->channels[i].index);
 	steps_seen += ptp->reader.stepped;
@@ -91,9 +91,10 @@ static int set_up(struct ptp_source *ptp, const struct config *config,
 	source->fd = ptp->card.fd;
 	ptp_reader_init(&ptp->reader, &ptp->card);
 	take_events(ptp, stale);
-	for (int i = 0; i <= SHOTCLOCK_INPUT_PPS; i++) {
-		if (i != SHOTCLOCK_INPUT_PPS &&
-		    !config_given(config, input_name(i), "pin"))
+	for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++) {
+		if (i == SHOTCLOCK_INPUT_IRIG ||
+		    (i != SHOTCLOCK_INPUT_PPS &&
+		     !config_given(config, input_name(i), "pin")))
 			continue;
 		if (enable(ptp, config, i, err))
 			return -1;
@@ -107,7 +108,7 @@ static struct source *open_ptp(const struct config *config, struct error *err)
 	struct ptp_source *ptp = xalloc(sizeof(*ptp));
 	struct source *source = &ptp->source;
 
-	for (int i = 0; i < SHOTCLOCK_INPUTS; i++)
+	for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++)
 		ptp->channels[i].index = -1;
 	if (set_up(ptp, config, err)) {
 		close_ptp(source);
@@ -153,7 +154,7 @@ static void note_overflow(struct ptp_source *ptp)
 
 static int input_of(const struct ptp_source *ptp, unsigned int index)
 {
-	for (int i = 0; i < SHOTCLOCK_INPUTS; i++)
+	for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++)
 		if (ptp->channels[i].index == (int)index)
 			return i;
 	return -1;

@@ -34,8 +34,8 @@ struct daemon {
 	struct sink sink; /* its clock is that of the latest input */
 	struct alarms alarms;
 	int64_t offset_ns; /* of the system clock, as the core last heard it */
-	int64_t last_edge[SHOTCLOCK_INPUTS];
-	struct shotclock_info info; /* of the module */
+	int64_t last_edge[SHOTCLOCK_ALL_INPUTS];
+	struct module_state module;
 	struct raw_time throttled_at;
 
 	struct recovery recovery;

@@ -34,7 +34,7 @@ static void let_go(struct daemon *daemon)
 	source_close(daemon->source);
 	daemon->edges_ready = NULL;
 	daemon->source = NULL;
-	daemon->info = (struct shotclock_info){ 0 };
+	daemon->module = (struct module_state){ 0 };
 	host->module = NULL;
 	host->capture_clock = NULL;
 }
@@ -59,7 +59,7 @@ static void new_core(struct daemon *daemon, struct source *source)
 	if (source && !daemon->simulated)
 		host->module = source->module ?: module_open(true, NULL);
 	if (host->module)
-		module_info(host->module, &daemon->info);
+		module_state(host->module, &daemon->module);
 	core_destroy(daemon->core);
 	daemon->core =
 		core_create(&daemon->setup.settings, intake_output, daemon);
@@ -69,7 +69,7 @@ static void new_core(struct daemon *daemon, struct source *source)
 	daemon->recovery.slept_ns = time_slept_ns();
 	daemon->offset_ns = 0;
 	daemon->throttled_at.ns = 0;
-	for (int i = 0; i < SHOTCLOCK_INPUTS; i++)
+	for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++)
 		daemon->last_edge[i] = 0;
 	settings_apply(daemon);
 	core_set_leaps(daemon->core, &daemon->leaps);
@@ -89,7 +89,7 @@ static void begin_run(struct daemon *daemon, struct source *source,
 	if (source &&
 	    recovery_resume(&daemon->recovery,
 			    intake_time(daemon, host_now(&daemon->host)),
-			    &daemon->info, why)) {
+			    &daemon->module.info, why)) {
 		let_go(daemon);
 		new_core(daemon, NULL);
 	}
@@ -152,19 +152,20 @@ void run_stop(struct daemon *daemon)
 void run_look(struct daemon *daemon)
 {
 	struct module *module = daemon->host.module;
-	struct shotclock_info info;
+	struct module_state state;
 
-	if (!module || module_info(module, &info))
+	if (!module || module_state(module, &state))
 		return;
 	if (module == daemon->source->module)
-		input_alarms_review(&daemon->alarms, &daemon->info, &info,
+		input_alarms_review(&daemon->alarms, &daemon->module, &state,
 				    &daemon->throttled_at);
 	else
-		for (int i = 0; i < SHOTCLOCK_INPUTS; i++)
-			if (info.inputs[i].waiting)
-				module_release(module, i,
-					       info.inputs[i].accepted);
-	daemon->info = info;
+		for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++)
+			if (module_input(&state, i)->waiting)
+				module_release(
+					module, i,
+					module_input(&state, i)->accepted);
+	daemon->module = state;
 }
 
 /* The module keeps the pulses since the checkpoint for the next daemon. */
@@ -173,7 +174,8 @@ static void save(struct daemon *daemon)
 	struct module *module = daemon->source->module;
 
 	checkpoint_save(&daemon->recovery);
-	for (int i = SHOTCLOCK_SHOT_INPUTS; module && i < SHOTCLOCK_INPUTS; i++)
+	for (int i = SHOTCLOCK_SHOT_INPUTS; module && i < SHOTCLOCK_ALL_INPUTS;
+	     i++)
 		if (daemon->last_edge[i])
 			module_release(module, i, daemon->last_edge[i]);
 }

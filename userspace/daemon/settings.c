@@ -58,7 +58,8 @@ static bool differs(const struct config *a, const struct config *b, size_t i)
 static void agree_with_module(struct daemon *daemon, struct config *config,
 			      int input)
 {
-	const struct shotclock_input_info *info = &daemon->info.inputs[input];
+	const struct shotclock_input_info *info =
+		module_input(&daemon->module, input);
 	bool both = info->flags & SHOTCLOCK_INPUT_BOTH_EDGES;
 	const char *name = input_name(input);
 	char guard[32];

@@ -93,7 +93,8 @@ static json_t *pulse_json(const struct daemon *daemon,
 static json_t *input_json(const struct daemon *daemon,
 			  const struct core_status *s, int i)
 {
-	const struct shotclock_input_info *info = &daemon->info.inputs[i];
+	const struct shotclock_input_info *info =
+		module_input(&daemon->module, i);
 	bool counted = daemon->source->module;
 	bool shot = i < SHOTCLOCK_SHOT_INPUTS;
 	int64_t guarded = shot ? s->inputs[i].guarded : 0;
@@ -114,11 +115,11 @@ static json_t *input_json(const struct daemon *daemon,
 static json_t *capture_json(struct daemon *daemon, const struct core_status *s)
 {
 	const struct source *source = daemon->source;
-	const struct shotclock_info *info = &daemon->info;
+	const struct shotclock_info *info = &daemon->module.info;
 	bool module = source && source->module;
 	json_t *inputs = json_array();
 
-	for (int i = 0; source && i < SHOTCLOCK_INPUTS; i++)
+	for (int i = 0; source && i < SHOTCLOCK_ALL_INPUTS; i++)
 		if (source->inputs & 1U << i)
 			json_array_append_new(inputs, input_json(daemon, s, i));
 	return json_pack(

@@ -26,22 +26,26 @@ static int64_t pin_of(const struct patient *patient, int input)
 		return -1;
 	if (input == SHOTCLOCK_INPUT_PPS)
 		return module_pin("pps-gpios", "pps", 0);
+	if (input == SHOTCLOCK_INPUT_PPS2)
+		return module_pin("pps2-gpios", "pps2", 0);
 	if (input == SHOTCLOCK_INPUT_IRIG)
 		return module_pin("irig-gpios", "irig", 0);
 	return module_pin("shot-gpios", "shots", input);
 }
 
-/* The time code comes last, and is the worst: it has an edge on each second. */
-void check_order(const struct patient *patient, struct finding *finding)
+/*
+ * The time code comes last, and is the worst: it has an edge on each second.
+ * One of two pulses has to wait for the other, which is no fault.
+ */
+static void check_order_of(const struct patient *patient, int which,
+			   struct finding *finding)
 {
-	int64_t pulse = pin_of(patient, SHOTCLOCK_INPUT_PPS);
+	int64_t pulse = pin_of(patient, which);
 
-	if (!board_is_pi(&patient->board))
-		return;
 	for (int input = 0; input < SHOTCLOCK_INPUTS; input++) {
 		int64_t pin = pin_of(patient, input);
 
-		if (pin < 0 || pin >= pulse)
+		if (input == SHOTCLOCK_INPUT_PPS || pin < 0 || pin >= pulse)
 			continue;
 		found(finding, VERDICT_WARNING,
 		      "the pulse on pin %" PRId64
@@ -51,6 +55,14 @@ void check_order(const struct patient *patient, struct finding *finding)
 		advise(finding,
 		       "wire the pulse to the lowest pin of the inputs, and run `sudo shotclock setup`");
 	}
+}
+
+void check_order(const struct patient *patient, struct finding *finding)
+{
+	if (!board_is_pi(&patient->board))
+		return;
+	check_order_of(patient, SHOTCLOCK_INPUT_PPS2, finding);
+	check_order_of(patient, SHOTCLOCK_INPUT_PPS, finding);
 }
 
 void check_pcie(const struct patient *patient UNUSED, struct finding *finding)
