@@ -42,7 +42,7 @@ static void run(const char *name UNUSED, const uint8_t *bytes, size_t size)
 
 	player_finish(player, NULL);
 	core_status(core);
-	fputs(core_hint(core) ?: "", nowhere());
+	fputs(core_hint(core, 0) ?: "", nowhere());
 	trace_write_head(nowhere(), (struct raw_time){ 0 }, "boot", config,
 			 core_leaps(core), core);
 	player_destroy(player);

@@ -121,7 +121,8 @@ TEST(a_doubt_outlasts_the_daemon_and_the_port)
 					      .spoofing = DETECTOR_CLEAR });
 		int64_t samples;
 
-		story->settings.protocol = protocol_find(*protocol);
+		story->settings.receivers[0].protocol =
+			protocol_find(*protocol);
 		story->receiver.spoofing = DETECTOR_ALARM;
 		story_run(story, 20);
 		story->receiver.spoofing = DETECTOR_OFF;
@@ -322,7 +323,7 @@ TEST(a_healthy_ublox_locks_on_any_system_with_any_sensible_messages)
 	for (size_t i = 0; i < 8 * ARRAY_SIZE(sets); i++) {
 		struct story *story = story_begin("ubx", NOON);
 
-		story->settings.protocol =
+		story->settings.receivers[0].protocol =
 			protocol_find(i & 4 ? "auto" : "ubx");
 		story->receiver.ubx_messages = sets[i / 8];
 		story->receiver.system = i % 4;

@@ -270,7 +270,7 @@ TEST(another_receiver_that_agrees_settles_a_dispute)
 {
 	struct story *story = story_begin("tsip", NOON);
 
-	story->settings.protocol = protocol_find("auto");
+	story->settings.receivers[0].protocol = protocol_find("auto");
 	story->shot_every_ns = 20 * NS_PER_S;
 	lie(story, -9, 4000);
 	story_run(story, 4000);
@@ -288,11 +288,11 @@ TEST(a_corrected_setting_puts_earlier_shots_right)
 {
 	struct story *story = story_begin("tm4", NOON);
 
-	story->settings.decoder.pulse_set = true;
-	story->settings.decoder.pulse = PULSE_LAST;
+	story->settings.receivers[0].decoder.pulse_set = true;
+	story->settings.receivers[0].decoder.pulse = PULSE_LAST;
 	story_run(story, 4000);
 	assert_int_equal(so_far(story).best.wrong, so_far(story).fired);
-	story->settings.decoder.pulse_set = false;
+	story->settings.receivers[0].decoder.pulse_set = false;
 	restart_daemon(story);
 	story_run(story, 40);
 	assert_all_end_right(story);

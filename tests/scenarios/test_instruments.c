@@ -75,7 +75,7 @@ TEST(a_res_720_as_it_leaves_the_factory_is_used_and_its_checksum_too)
 	story->garble = flip_a_bit;
 	story_run(story, 65);
 	assert_promises_kept(story);
-	assert_int_equal(core_status(story->core).counts.corrupt, 6);
+	assert_int_equal(core_receiver(story->core, 0).counts.corrupt, 6);
 	assert_contains(story_cause(story, "receiver-degraded"), "A3-00");
 	story_end(story);
 }
@@ -85,7 +85,7 @@ TEST(behind_a_splitter_an_open_antenna_is_no_fault)
 	EACH(name, "tsip", "tm4") {
 		struct story *story = story_begin(*name, NOON);
 
-		story->settings.splitter = true;
+		story->settings.receivers[0].splitter = true;
 		story->receiver.antenna = ANTENNA_OPEN;
 		story_run(story, 40);
 		assert_int_equal(story->alarms.count, 0);
@@ -104,7 +104,8 @@ TEST(a_tm4s_faults_and_its_coast_timer_are_told)
 	struct health_report health;
 
 	story_run(story, 40);
-	assert_int_equal(core_status(story->core).health.almanac, ALMANAC_GOOD);
+	assert_int_equal(core_receiver(story->core, 0).health.almanac,
+			 ALMANAC_GOOD);
 	story->receiver.frequency_fault = true;
 	story->receiver.almanac = 2;
 	story_run(story, 10);
@@ -115,7 +116,7 @@ TEST(a_tm4s_faults_and_its_coast_timer_are_told)
 	story->receiver.no_fix = true;
 	story->receiver.coast_s = 3725;
 	story_run(story, 30);
-	health = core_status(story->core).health;
+	health = core_receiver(story->core, 0).health;
 	assert_true(health.has_frequency_output && health.frequency_fault);
 	assert_int_equal(health.coast_s, 3725);
 	assert_contains(story_cause(story, "no-fix"), "coast timer at 3725 s");

@@ -132,7 +132,8 @@ TEST(reads_may_be_split_at_any_byte)
 			story_run(story, 40);
 			assert_promises_kept(story);
 			assert_int_equal(
-				core_status(story->core).counts.corrupt, 0);
+				core_receiver(story->core, 0).counts.corrupt,
+				0);
 			story_end(story);
 		}
 	}

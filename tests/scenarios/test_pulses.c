@@ -138,9 +138,9 @@ TEST(the_quantization_error_and_the_delays_are_applied)
 	struct story *story = story_begin("tsip", NOON);
 
 	story->polled = true;
-	strcpy(story->settings.decoder.model, "resolution-t");
+	strcpy(story->settings.receivers[0].decoder.model, "resolution-t");
 	story->late_ns = 25 * NS_PER_US;
-	story->settings.pulse_delay_ns = 25 * NS_PER_US;
+	story->settings.receivers[0].pulse_delay_ns = 25 * NS_PER_US;
 	story->settings.shots[1].delay_ns = 7 * NS_PER_MS;
 	for (int i = 0; i < 400; i++) {
 		story->receiver.late_ps = (i * 37 % 81 - 40) * INT64_C(1000);

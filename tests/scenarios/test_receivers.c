@@ -161,7 +161,7 @@ TEST(the_wrong_protocol_is_named_in_the_alarm)
 {
 	struct story *story = story_begin("ubx", NOON);
 
-	story->settings.protocol = protocol_find("tsip");
+	story->settings.receivers[0].protocol = protocol_find("tsip");
 	story_run(story, 20);
 	assert_int_equal(story->samples, 0);
 	assert_contains(story_cause(story, "no-messages"), "protocol = ubx");
@@ -185,7 +185,7 @@ TEST(an_unknown_packet_is_skipped)
 	story_run(story, 60);
 	assert_promises_kept(story);
 	assert_true(story->samples > 55);
-	assert_int_equal(core_status(story->core).counts.corrupt, 0);
+	assert_int_equal(core_receiver(story->core, 0).counts.corrupt, 0);
 	story_end(story);
 }
 
@@ -199,7 +199,7 @@ TEST(local_time_goes_through_both_changes_with_no_gap)
 			struct story *story = story_begin(*name, *start);
 
 			story->receiver.zone = zone;
-			story->settings.decoder.zone = zone;
+			story->settings.receivers[0].decoder.zone = zone;
 			story_run(story, 120);
 			assert_promises_kept(story);
 			assert_true(story->samples > 112);
@@ -233,8 +233,8 @@ static struct story *b003(const char *start, int year, const struct zone *zone)
 	struct story *story = story_begin("irig", start);
 
 	story->receiver.irig_b003 = true;
-	story->receiver.zone = story->settings.decoder.zone = zone;
-	story->settings.decoder.year = year;
+	story->receiver.zone = story->settings.receivers[0].decoder.zone = zone;
+	story->settings.receivers[0].decoder.year = year;
 	story_run(story, 120);
 	return story;
 }
@@ -270,7 +270,7 @@ TEST(auto_points_to_a_time_code_but_does_not_take_it)
 {
 	struct story *story = story_begin("irig", NOON);
 
-	story->settings.protocol = protocol_find("auto");
+	story->settings.receivers[0].protocol = protocol_find("auto");
 	story_run(story, 20);
 	assert_int_equal(story->samples, 0);
 	assert_contains(story_cause(story, "no-messages"), "protocol = irig");

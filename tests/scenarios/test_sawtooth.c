@@ -37,7 +37,7 @@ static void saw(struct story *story, int seconds)
 
 static struct qerr_status status_of(const struct story *story)
 {
-	return core_status(story->core).qerr;
+	return core_receiver(story->core, 0).qerr;
 }
 
 /* The RMS of the true sawtooth, less what is taken off the stamps. */
@@ -121,7 +121,7 @@ TEST(a_known_model_is_used_until_the_pulses_say_otherwise)
 {
 	struct story *story = begin("tsip", QERR_NEXT_EARLY);
 
-	strcpy(story->settings.decoder.model, "resolution-t");
+	strcpy(story->settings.receivers[0].decoder.model, "resolution-t");
 	saw(story, 20);
 	assert_int_equal(status_of(story).basis, QERR_BY_DEFAULT);
 	assert_int_equal(status_of(story).rule.sign, -1);
@@ -135,8 +135,8 @@ TEST(a_setting_wins)
 	for (int off = 0; off <= 1; off++) {
 		struct story *story = begin("tsip", QERR_LAST_LATE);
 
-		story->settings.decoder.qerr_off = off;
-		story->settings.decoder.qerr_sign = !off;
+		story->settings.receivers[0].decoder.qerr_off = off;
+		story->settings.receivers[0].decoder.qerr_sign = !off;
 		saw(story, 120);
 		assert_int_equal(status_of(story).learnt.sign, -1);
 		assert_int_equal(status_of(story).basis, QERR_BY_SETTING);
@@ -221,7 +221,7 @@ TEST(seconds_are_understood_whatever_the_model)
 	struct story *story = begin("tsip", QERR_BY_MODEL);
 
 	story->receiver.model = MODEL_RESOLUTION_T_OLD;
-	strcpy(story->settings.decoder.model, "resolution-smt");
+	strcpy(story->settings.receivers[0].decoder.model, "resolution-smt");
 	saw(story, 120);
 	assert_true(left_ns(story) < 2);
 	story_end(story);

@@ -35,7 +35,7 @@ TEST(the_quantization_error_and_both_cables_apply)
 {
 	struct story *story = ticc_begin("ubx");
 
-	story->late_ns = story->settings.pulse_delay_ns = 450;
+	story->late_ns = story->settings.receivers[0].pulse_delay_ns = 450;
 	ticc.cable_ns = story->settings.shots[0].delay_ns = 1700;
 	for (int i = 0; i < 200; i++) {
 		story->receiver.late_ps = story->receiver.next_late_ps;

@@ -10,6 +10,8 @@
 #define BOOT_NS (100 * NS_PER_S)
 #define OFFSETS_KEPT 16
 #define READ_MAX 64
+/* One handler serves a bank's pins in turn, and takes so long for each. */
+#define HANDLER_NS 2500
 #define QUEUE_NS (3 * NS_PER_S)
 #define BATCH_PHASE_NS (700 * NS_PER_MS)
 
@@ -25,9 +27,11 @@ struct stage {
 	struct core_setup setup;
 	struct happening *coming;
 	size_t count;
-	int64_t order, uart_free_ns, read_ns, next_shot_ns;
+	int64_t order, next_shot_ns;
+	int64_t uart_free_ns[PORT_COUNT], read_ns[PORT_COUNT];
+	int64_t served_ns; /* when the first pulse's interrupt was stamped */
 	struct raw_time now;
-	bool port_down;
+	bool port_down[PORT_COUNT];
 	int64_t told_offset_ns, offsets_ns[OFFSETS_KEPT];
 	int64_t edges[SHOTCLOCK_SHOT_INPUTS];
 	struct queue waiting; /* edges, while the daemon is away */
@@ -94,9 +98,9 @@ struct story *story_begin(const char *speaker, const char *start)
 		.stage = xalloc(sizeof(*story->stage)),
 	};
 	board_init(story->board);
-	story->settings.protocol = protocol_find(
+	story->settings.receivers[0].protocol = protocol_find(
 		story->speaker ? story->speaker->protocol : speaker);
-	assert_non_null(story->settings.protocol);
+	assert_non_null(story->settings.receivers[0].protocol);
 	if (story->speaker)
 		story->uart = story->speaker->uart;
 	/* Later stories are told with a table that has been kept up to date. */
@@ -110,8 +114,35 @@ struct story *story_begin(const char *speaker, const char *start)
 	return story;
 }
 
+struct story *story_add(struct story *story, enum port_id port,
+			const char *speaker)
+{
+	struct story *other = xalloc(sizeof(*other));
+
+	*other = (struct story){
+		.port = port,
+		.speaker = speaker_find(speaker),
+		.seed = story->seed + port,
+		.board = story->board,
+		.stage = story->stage,
+		.read_bytes = 16,
+		.width_ns = 100 * NS_PER_MS,
+		.no_pulse = port != PORT_GPS2,
+	};
+	if (other->speaker)
+		other->uart = other->speaker->uart;
+	if (port == PORT_NAV)
+		return story->nav = other;
+	story->settings.has_spare = true;
+	story->settings.receivers[1].protocol = protocol_find(
+		other->speaker ? other->speaker->protocol : speaker);
+	return story->spare = other;
+}
+
 void story_end(struct story *story)
 {
+	free(story->spare);
+	free(story->nav);
 	core_destroy(story->core);
 	core_setup_destroy(&story->stage->setup);
 	queue_clear(&story->shots);
@@ -199,7 +230,10 @@ void story_step_clock(struct story *story, int64_t after_ns, int64_t by_ns)
 
 void story_port(struct story *story, int64_t after_ns, bool up)
 {
-	plan(story, after_ns, INPUT_PORT)->input.port.up = up;
+	struct input *input = &plan(story, after_ns, INPUT_PORT)->input;
+
+	input->port.port = story->port;
+	input->port.up = up;
 }
 
 void story_bytes(struct story *story, int64_t after_ns, enum port_id port,
@@ -223,7 +257,7 @@ static void plan_burst(struct story *story, int64_t at_ns, const uint8_t *bytes,
 	int64_t second_ns = story->second * NS_PER_S;
 	struct stage *stage = story->stage;
 
-	at_ns = MAX(at_ns, stage->uart_free_ns - second_ns);
+	at_ns = MAX(at_ns, stage->uart_free_ns[story->port] - second_ns);
 	for (size_t done = 0, count; done < size; done += count) {
 		int64_t read_ns;
 
@@ -233,11 +267,12 @@ static void plan_burst(struct story *story, int64_t at_ns, const uint8_t *bytes,
 		if (story->batch_ns)
 			read_ns += story->batch_ns -
 				   (read_ns + BATCH_PHASE_NS) % story->batch_ns;
-		stage->read_ns = MAX(stage->read_ns, read_ns);
-		story_bytes(story, stage->read_ns - second_ns, PORT_GPS,
-			    bytes + done, count);
+		stage->read_ns[story->port] =
+			MAX(stage->read_ns[story->port], read_ns);
+		story_bytes(story, stage->read_ns[story->port] - second_ns,
+			    story->port, bytes + done, count);
 	}
-	stage->uart_free_ns = second_ns + at_ns;
+	stage->uart_free_ns[story->port] = second_ns + at_ns;
 }
 
 /* Blank lines stand for the messages that we have no use for. */
@@ -245,7 +280,7 @@ static void plan_load(struct story *story, size_t spoken)
 {
 	int64_t byte_ns = speaker_byte_ns(&story->uart);
 	int64_t room_ns = (story->second + 1) * NS_PER_S + QUEUE_NS -
-			  story->stage->uart_free_ns;
+			  story->stage->uart_free_ns[story->port];
 	int64_t size = MIN(story->load_percent * NS_PER_S / 100 / byte_ns -
 				   (int64_t)spoken,
 			   room_ns / byte_ns);
@@ -288,34 +323,58 @@ static void plan_time_code(struct story *story)
 				  edges[i].clear ? SHOTCLOCK_EDGE_CLEAR : 0);
 }
 
+/* The second of two interrupts that come together waits for the first. */
+static void queue_up(struct story *story, struct happening *pulse)
+{
+	struct edge *edge = &pulse->input.edge;
+	int64_t *served_ns = &story->stage->served_ns;
+
+	if (edge->flags & (SHOTCLOCK_EDGE_POLLED | EDGE_HARDWARE))
+		return;
+	if (story->port == PORT_GPS)
+		*served_ns = pulse->at_ns;
+	if (story->port == PORT_GPS ||
+	    llabs(pulse->at_ns - *served_ns) >= HANDLER_NS)
+		return;
+	pulse->at_ns = *served_ns + HANDLER_NS;
+	edge->stamp = raw_at(story, pulse->at_ns);
+	if (story->bare)
+		return;
+	edge->flags |= SHOTCLOCK_EDGE_DELAYED;
+	edge->spread_ns = HANDLER_NS;
+}
+
 static void plan_pulse(struct story *story)
 {
 	int64_t start_ns = story->late_ns + story->receiver.late_ps / 1000;
 	int64_t end_ns = start_ns + story->width_ns;
+	int input = story_pulse_input(story);
 	unsigned int flags = 0;
 
-	if (story->polled && (story->second % 4 || story->output_beside))
+	/* Two pulses take turns to be left to the interrupt. */
+	if (story->polled &&
+	    ((story->second + 2 * story->port) % 4 || story->output_beside))
 		flags = SHOTCLOCK_EDGE_POLLED;
 	else if (story->polled)
 		flags = SHOTCLOCK_EDGE_CALIBRATION;
 	if (story->held_up_ns && flags != SHOTCLOCK_EDGE_POLLED)
-		plan_edge(story, start_ns + story->held_up_ns,
-			  SHOTCLOCK_INPUT_PPS, SHOTCLOCK_EDGE_DELAYED)
+		plan_edge(story, start_ns + story->held_up_ns, input,
+			  SHOTCLOCK_EDGE_DELAYED)
 			->input.edge.spread_ns = 2 * story->held_up_ns;
 	else
-		plan_edge(story, story->wrong_edge ? end_ns : start_ns,
-			  SHOTCLOCK_INPUT_PPS, flags);
-	plan_edge(story, story->wrong_edge ? start_ns : end_ns,
-		  SHOTCLOCK_INPUT_PPS, SHOTCLOCK_EDGE_CLEAR);
+		queue_up(story,
+			 plan_edge(story, story->wrong_edge ? end_ns : start_ns,
+				   input, flags));
+	plan_edge(story, story->wrong_edge ? start_ns : end_ns, input,
+		  SHOTCLOCK_EDGE_CLEAR);
 }
 
-static void plan_second(struct story *story)
+static void plan_receiver(struct story *story, const struct story *whole)
 {
-	int64_t second_ns = story->second * NS_PER_S;
-	struct stage *stage = story->stage;
-	double celsius;
-
-	story->receiver.leaps = story->receiver_leaps ?: &story->truth;
+	story->polled = whole->polled;
+	story->hardware = whole->hardware;
+	story->bare = whole->bare;
+	story->receiver.leaps = story->receiver_leaps ?: &whole->truth;
 	story->receiver.pulse = story_now(story);
 	story->late_ns += story->drift_ns;
 	if (story->speaker && !story->no_pulse &&
@@ -325,6 +384,32 @@ static void plan_second(struct story *story)
 		plan_speech(story);
 	if (!story->speaker && !story->silent && !story->no_pulse)
 		plan_time_code(story);
+}
+
+static void plan_opinion(struct story *story)
+{
+	int64_t after_ns = 600 * NS_PER_MS, error_ns = 20 * NS_PER_MS;
+	struct tai_time tai = { story_now(story).ns + after_ns +
+				story->ntp_fast_ns +
+				story_random(story, error_ns) - error_ns / 2 };
+
+	plan(story, after_ns, INPUT_OPINION)->input.opinion =
+		(struct opinion){ utc_from_tai(&story->truth, tai), error_ns };
+}
+
+static void plan_second(struct story *story)
+{
+	int64_t second_ns = story->second * NS_PER_S;
+	struct stage *stage = story->stage;
+	double celsius;
+
+	plan_receiver(story, story);
+	if (story->spare)
+		plan_receiver(story->spare, story);
+	if (story->nav)
+		plan_receiver(story->nav, story);
+	if (story->ntp && story->second % 4 == 0)
+		plan_opinion(story);
 	if (story->second % 2 == 0 && board_temperature(story->board, &celsius))
 		plan(story, 835 * NS_PER_MS, INPUT_TEMPERATURE)
 			->input.millidegrees = (int64_t)(celsius * 1000);
@@ -365,14 +450,21 @@ static void give(struct story *story, struct input input)
 	core_input(story->core, &input);
 }
 
-static void announce_port(struct story *story)
+static void announce_port(struct story *story, const struct story *of)
 {
-	if (story->speaker && !story->bare)
+	if (of && of->speaker && !story->bare)
 		give(story,
 		     (struct input){
 			     INPUT_PORT, story->stage->now,
-			     .port = { PORT_GPS, !story->stage->port_down,
-				       story->uart, "it was pulled out" } });
+			     .port = { of->port,
+				       !story->stage->port_down[of->port],
+				       of->uart, "it was pulled out" } });
+}
+
+static void announce_ports(struct story *story)
+{
+	announce_port(story, story);
+	announce_port(story, story->spare);
 }
 
 static void happen(struct story *story, struct happening *happening)
@@ -387,17 +479,19 @@ static void happen(struct story *story, struct happening *happening)
 	if (input.kind == INPUT_SERIAL)
 		input.serial.bytes = happening->bytes;
 	if (input.kind == INPUT_PORT)
-		stage->port_down = !input.port.up;
+		stage->port_down[input.port.port] = !input.port.up;
 	story->system_offset_ns += happening->step_ns;
 	if (story->away && input.kind == INPUT_EDGE)
 		queue_push(&stage->waiting, &input);
 	if (story->away || input.kind == INPUT_CLOCK ||
-	    (input.kind == INPUT_SERIAL && input.serial.port == PORT_GPS &&
-	     stage->port_down))
+	    (input.kind == INPUT_SERIAL && stage->port_down[input.serial.port]))
 		return;
 	stage->now.ns = MAX(stage->now.ns, input.at.ns);
 	if (input.kind == INPUT_PORT)
-		announce_port(story);
+		announce_port(story,
+			      input.port.port == PORT_GPS  ? story :
+			      input.port.port == PORT_GPS2 ? story->spare :
+							     NULL);
 	else
 		give(story, input);
 }
@@ -446,7 +540,7 @@ void story_run(struct story *story, int64_t seconds)
 	if (!story->core) {
 		story->core = new_core(story);
 		stage->now = raw_at(story, -NS_PER_MS);
-		announce_port(story);
+		announce_ports(story);
 	}
 	for (; seconds > 0; seconds--) {
 		/* A pulse may come a little early. */
@@ -467,6 +561,10 @@ void story_run(struct story *story, int64_t seconds)
 			stage->count * sizeof(*stage->coming));
 		recall(story);
 		story->second++;
+		if (story->spare)
+			story->spare->second++;
+		if (story->nav)
+			story->nav->second++;
 	}
 }
 
@@ -523,7 +621,7 @@ void story_start_daemon(struct story *story)
 	stage->now = raw_at(story, story->second * NS_PER_S - NS_PER_MS);
 	stage->handover.now = stage->now;
 	core_take_over(story->core, &stage->handover);
-	announce_port(story);
+	announce_ports(story);
 	for (; stage->waiting.count; queue_pop(&stage->waiting))
 		give(story, *(struct input *)queue_at(&stage->waiting, 0));
 }

@@ -41,6 +41,7 @@ struct story {
 	bool bare;
 	bool one_clock; /* the system clock is given only when it changes */
 
+	enum port_id port;
 	/* The receiver. Its pulse and its leap table are filled in. */
 	struct speaker_state receiver;
 	const struct leap_table *receiver_leaps; /* if not the true ones */
@@ -63,6 +64,12 @@ struct story {
 	int64_t held_up_ns; /* its interrupt is, by another input's */
 	int64_t width_ns, late_ns, drift_ns; /* later by this, each second */
 
+	/* See story_add(). */
+	struct story *spare, *nav;
+	/* chrony has other sources, whose time is so fast. */
+	bool ntp;
+	int64_t ntp_fast_ns;
+
 	int64_t shot_every_ns; /* and up to a second more; 0 for no shots */
 	int64_t system_offset_ns; /* the system clock less the capture clock */
 	bool away; /* no daemon runs: see story_stop_daemon() */
@@ -78,6 +85,7 @@ struct story {
 	struct queue by_seq; /* their indexes, as size_t, in order of seq */
 	struct queue alarms; /* of struct alarm, as raised and cleared */
 	int64_t samples, wrong_samples, worst_sample_ns, spurious;
+	int64_t spare_samples;
 	struct pulse last_sample;
 
 	struct stage *stage;
@@ -85,6 +93,12 @@ struct story {
 
 /* From a UTC second such as "2027-03-01T12:00:00Z"; @speaker may be "irig". */
 struct story *story_begin(const char *speaker, const char *start);
+/*
+ * Before the first second: another receiver, on PORT_GPS2 or PORT_NAV. Of what
+ * is returned, only the members for the receiver and the pulse count.
+ */
+struct story *story_add(struct story *story, enum port_id port,
+			const char *speaker);
 void story_end(struct story *story);
 
 void story_run(struct story *story, int64_t seconds);
@@ -132,6 +146,12 @@ int64_t story_error_ns(const struct story *story, const struct told_shot *shot,
 /* How often this alarm has been raised, and its latest cause. */
 int story_raised(const struct story *story, const char *alarm);
 const char *story_cause(const struct story *story, const char *alarm);
+
+static inline int story_pulse_input(const struct story *story)
+{
+	return story->port == PORT_GPS ? SHOTCLOCK_INPUT_PPS :
+					 SHOTCLOCK_INPUT_PPS2;
+}
 
 static inline bool story_active(const struct story *story, const char *alarm)
 {

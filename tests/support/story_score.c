@@ -55,6 +55,7 @@ static void hear_sample(struct story *story, const struct pulse *pulse)
 	truth.ns = (truth.ns + NS_PER_S / 2) / NS_PER_S * NS_PER_S;
 	error_ns = llabs(pulse->offset_ns - story_true_offset_ns(story, truth));
 	story->samples++;
+	story->spare_samples += pulse->from_spare;
 	story->last_sample = *pulse;
 	if (error_ns > NS_PER_S / 2 ||
 	    pulse->utc.ns != utc_from_tai(&story->truth, truth).ns)

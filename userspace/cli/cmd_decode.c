@@ -108,9 +108,10 @@ static int decode_file(struct decode *decode, const struct config *config,
 	int status;
 
 	if (!core_setup_load(&setup, config, &err))
-		input = decode_input_open(path, setup.settings.protocol, &err);
+		input = decode_input_open(
+			path, setup.settings.receivers[0].protocol, &err);
 	decode->unroll = config_given(config, "receiver", "not_before");
-	decode->not_before = setup.settings.not_before;
+	decode->not_before = setup.settings.receivers[0].not_before;
 	status = input ? decode_input(decode, input, &setup.settings) :
 			 cli_fail("%s", err.text);
 	decode_input_close(input);

@@ -117,7 +117,8 @@ static int play(struct replay *replay, char **paths)
 		status = cli_fail("%s", err.text);
 	if (player_finish(replay->player, &err))
 		status = cli_fail("%s", err.text);
-	hint = replay->pulses ? NULL : core_hint(player_core(replay->player));
+	hint = replay->pulses ? NULL :
+				core_hint(player_core(replay->player), 0);
 	if (!status && !replay->inputs)
 		cli_warn("the trace is empty: it has no edge and no bytes");
 	else if (hint)

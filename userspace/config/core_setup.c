@@ -8,47 +8,112 @@
 #include "config/stamper.h"
 #include "os/zone_file.h"
 
-static int load_zone(struct core_setup *setup, const struct config *config,
-		     struct error *err)
-{
-	const char *name = config_text(config, "receiver", "zone");
-	struct zone *zone = NULL;
+const char *const receiver_sections[RECEIVERS] = { "receiver", "receiver2" };
 
-	if (name && setup->zone_name && !strcmp(name, setup->zone_name))
-		return 0;
-	if (name) {
-		zone = zone_load(name, err);
-		if (!zone)
-			return config_blame(config, "receiver", "zone", err);
+static void forget_zone(struct named_zone *named)
+{
+	if (named->zone)
+		zone_destroy(named->zone);
+	free(named->name);
+	*named = (struct named_zone){ 0 };
+}
+
+static int load_zones(struct core_setup *setup, const struct config *config,
+		      struct error *err)
+{
+	struct named_zone loaded[RECEIVERS] = { 0 };
+	const char *names[RECEIVERS];
+
+	for (int i = 0; i < RECEIVERS; i++) {
+		names[i] = config_text(config, receiver_sections[i], "zone");
+		if (!names[i] || !strcmp(names[i], setup->zones[i].name ?: ""))
+			continue;
+		loaded[i] = (struct named_zone){ zone_load(names[i], err),
+						 xstrdup(names[i]) };
+		if (loaded[i].zone)
+			continue;
+		for (int j = 0; j <= i; j++)
+			forget_zone(&loaded[j]);
+		return config_blame(config, receiver_sections[i], "zone", err);
 	}
-	core_setup_destroy(setup);
-	setup->zone = zone;
-	setup->zone_name = name ? xstrdup(name) : NULL;
+	for (int i = 0; i < RECEIVERS; i++) {
+		if (names[i] && !loaded[i].zone)
+			continue;
+		forget_zone(&setup->zones[i]);
+		setup->zones[i] = loaded[i];
+	}
 	return 0;
 }
 
 static struct decoder_options decoder_options(const struct config *config,
+					      const char *name,
 					      const struct zone *zone)
 {
 	struct decoder_options options = {
 		.zone = zone,
-		.qerr_sign = config_is(config, "receiver", "qerr", "add") -
-			     config_is(config, "receiver", "qerr", "subtract"),
-		.qerr_off = config_is(config, "receiver", "qerr", "off"),
-		.qerr_pulse_set =
-			config_given(config, "receiver", "qerr_pulse"),
-		.qerr_pulse = config_int(config, "receiver", "qerr_pulse"),
-		.pulse_set = config_given(config, "receiver", "names_pulse"),
-		.pulse = config_int(config, "receiver", "names_pulse"),
-		.assume_fix = config_int(config, "receiver", "assume_fix"),
-		.year = config_int(config, "receiver", "year"),
-		.irig_ieee1344 = config_is(config, "receiver", "irig_offset",
-					   "ieee1344"),
+		.qerr_sign = config_is(config, name, "qerr", "add") -
+			     config_is(config, name, "qerr", "subtract"),
+		.qerr_off = config_is(config, name, "qerr", "off"),
+		.qerr_pulse_set = config_given(config, name, "qerr_pulse"),
+		.qerr_pulse = config_int(config, name, "qerr_pulse"),
+		.pulse_set = config_given(config, name, "names_pulse"),
+		.pulse = config_int(config, name, "names_pulse"),
+		.assume_fix = config_int(config, name, "assume_fix"),
+		.year = config_int(config, name, "year"),
+		.irig_ieee1344 =
+			config_is(config, name, "irig_offset", "ieee1344"),
 	};
 
 	snprintf(options.model, sizeof(options.model), "%s",
-		 config_text(config, "receiver", "model") ?: "");
+		 config_text(config, name, "model") ?: "");
 	return options;
+}
+
+bool config_has_spare(const struct config *config)
+{
+	return config_given(config, "receiver2", "port") ||
+	       config_is(config, "receiver2", "protocol", "irig");
+}
+
+static struct receiver_settings load_receiver(const struct config *config,
+					      int i, const struct zone *zone)
+{
+	const char *name = receiver_sections[i];
+	const char *pps =
+		input_name(i ? SHOTCLOCK_INPUT_PPS2 : SHOTCLOCK_INPUT_PPS);
+
+	return (struct receiver_settings){
+		.protocol =
+			protocol_find(config_text(config, name, "protocol")),
+		.decoder = decoder_options(config, name, zone),
+		.baud = config_int(config, name, "baud"),
+		.splitter = config_int(config, name, "splitter"),
+		.not_before = { config_int(config, name, "not_before") },
+		.pulse_delay_ns = config_int(config, pps, "delay"),
+		.check_edge = config_int(config, pps, "check_edge"),
+	};
+}
+
+static void load_sources(struct core_setup *setup, const struct config *config)
+{
+	struct core_settings *settings = &setup->settings;
+
+	for (int i = 0; i < RECEIVERS; i++)
+		settings->receivers[i] =
+			load_receiver(config, i, setup->zones[i].zone);
+	/* The date is the box's, unless the spare is given its own. */
+	if (!config_given(config, "receiver2", "not_before"))
+		settings->receivers[1].not_before =
+			settings->receivers[0].not_before;
+	for (int i = 0; i < REFEREES; i++) {
+		struct referee_settings *referee = &settings->referees[i];
+		const char *name = port_name(PORT_NAV + i);
+
+		referee->votes = config_int(config, name, "referee");
+		if (i < NAV_PORTS)
+			snprintf(referee->only, sizeof(referee->only), "%s",
+				 config_text(config, name, "only") ?: "");
+	}
 }
 
 static void load_fine(struct core_settings *settings,
@@ -76,17 +141,10 @@ static void load_fine(struct core_settings *settings,
 int core_setup_load(struct core_setup *setup, const struct config *config,
 		    struct error *err)
 {
-	if (load_zone(setup, config, err))
+	if (load_zones(setup, config, err))
 		return -1;
 	setup->settings = (struct core_settings){
-		.protocol = protocol_find(
-			config_text(config, "receiver", "protocol")),
-		.decoder = decoder_options(config, setup->zone),
-		.baud = config_int(config, "receiver", "baud"),
-		.splitter = config_int(config, "receiver", "splitter"),
-		.not_before = { config_int(config, "receiver", "not_before") },
-		.pulse_delay_ns = config_int(config, "pps", "delay"),
-		.check_edge = config_int(config, "pps", "check_edge"),
+		.has_spare = config_has_spare(config),
 		.wander_ppm_per_hour =
 			config_real(config, "clock", "wander_ppm_per_hour"),
 		.witness_protocol = protocol_find(
@@ -102,15 +160,13 @@ int core_setup_load(struct core_setup *setup, const struct config *config,
 			.both_edges =
 				config_int(config, input_name(i), "both_edges"),
 		};
+	load_sources(setup, config);
 	load_fine(&setup->settings, config);
 	return 0;
 }
 
 void core_setup_destroy(struct core_setup *setup)
 {
-	if (setup->zone)
-		zone_destroy(setup->zone);
-	free(setup->zone_name);
-	setup->zone = NULL;
-	setup->zone_name = NULL;
+	for (int i = 0; i < RECEIVERS; i++)
+		forget_zone(&setup->zones[i]);
 }

@@ -8,9 +8,16 @@
 
 struct core_setup {
 	struct core_settings settings;
-	struct zone *zone;
-	char *zone_name;
+	struct named_zone {
+		struct zone *zone;
+		char *name;
+	} zones[RECEIVERS];
 };
+
+/* "receiver" and "receiver2" */
+extern const char *const receiver_sections[RECEIVERS];
+
+bool config_has_spare(const struct config *config);
 
 /*
  * Start with it zeroed. It can be loaded again, and is unchanged if that fails;

@@ -25,6 +25,8 @@ static const struct setting settings[] = {
 	  .reloadable = true, .recorded = true },
 	{ "only", .type = SETTING_TEXT, .check = check_only, .reloadable = true,
 	  .recorded = true },
+	{ "referee", .type = SETTING_BOOL, "no", .reloadable = true,
+	  .recorded = true },
 	{ "sender", .type = SETTING_TEXT, .check = check_sender,
 	  .reloadable = true },
 	{ "prefix", .type = SETTING_TEXT, .reloadable = true },

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: MIT
+#include <string.h>
+
+#include "config/core_setup.h"
 #include "config/uart.h"
 #include "util/version.h"
 
 static const struct setting settings[] = {
-	{ "port", .type = SETTING_TEXT },
+	{ "port", .type = SETTING_TEXT, .recorded = true },
 	{ "protocol", .type = SETTING_TEXT, "auto", .check = check_protocol,
 	  .recorded = true },
 	UART_SETTINGS(true),
@@ -31,5 +34,38 @@ static const struct setting settings[] = {
 	{ 0 },
 };
 
+static int refuse(const struct config *config, const char *key, const char *why,
+		  struct error *err)
+{
+	error_set(err, "%s", why);
+	return config_blame(config, "receiver2", key, err);
+}
+
+static int check(const struct config *config, const char *name,
+		 struct error *err)
+{
+	const char *port = config_text(config, name, "port");
+
+	if (strcmp(name, "receiver2") != 0)
+		return 0;
+	if (port && config_is(config, "receiver", "port", port))
+		return refuse(
+			config, "port",
+			"that is the first receiver's port; the second needs its own",
+			err);
+	if (config_is(config, name, "protocol", "irig") &&
+	    config_is(config, "receiver", "protocol", "irig"))
+		return refuse(
+			config, "protocol",
+			"there is one irig input, and the first receiver has it",
+			err);
+	for (const struct setting *s = settings; s->key; s++)
+		if (!config_has_spare(config) &&
+		    config_given(config, name, s->key))
+			return refuse(config, s->key,
+				      "it needs port in [receiver2] too", err);
+	return 0;
+}
+
 const struct section section_receiver = { WORDS("receiver", "receiver2"),
-					  settings, NULL };
+					  settings, check };

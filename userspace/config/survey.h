@@ -6,9 +6,9 @@
 #include <regex.h>
 
 #include "config/section.h"
+#include "protocols/nmea/nav_sentence.h"
 
 #define OFFSET_LIMIT "9999"
-#define ONLY_MAX 100
 #define SOURCE_DEPTH_LIMIT "99.9"
 
 /* An extended regular expression, whose first group is a number. */

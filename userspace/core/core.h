@@ -45,17 +45,48 @@ const struct curve *core_curve(const struct core *core);
 void core_set_curve(struct core *core, const struct curve *curve);
 const struct alarms *core_alarms(const struct core *core);
 
-struct core_status {
+struct receiver_status {
 	const struct protocol *protocol;
 	struct decoder_counts counts;
 	struct health_report health;
-	bool receiver_valid;
+	bool valid;
 	double message_delay_s;
-
-	int64_t pulses, strays, samples;
+	int64_t pulses, strays;
 	struct raw_time last_edge; /* of the chain; 0 if none */
-	struct pulse last_pulse; /* that was vouched for; tai 0 if none */
 	struct qerr_status qerr;
+};
+
+/* @index is 0 for the first receiver, and 1 for the spare. */
+struct receiver_status core_receiver(const struct core *core, int index);
+
+struct spare_status {
+	bool present, in_use;
+	bool ready; /* its own pulse could keep the time */
+	int64_t switches; /* to it, and back */
+	struct raw_time compared; /* when the pulses last were; 0 if never */
+	int64_t late_ns; /* the spare's was so much later then */
+	int64_t usual_ns; /* and is so much by the wiring */
+	int64_t doubt_ns; /* what their disagreement adds to a shot's bound */
+	const struct alarms *alarms; /* that it would raise by itself */
+};
+
+struct spare_status core_spare(const struct core *core);
+
+struct referee_status {
+	const char *name;
+	bool votes;
+	struct raw_time heard; /* its latest valid time; 0 if none */
+	bool has_lead;
+	int64_t lead_s; /* over the label in use */
+};
+
+/* @index is below REFEREES. */
+struct referee_status core_referee(const struct core *core, int index);
+
+struct core_status {
+	struct receiver_status receiver; /* the one in use */
+	int64_t samples;
+	struct pulse last_pulse; /* that was vouched for; tai 0 if none */
 	double scatter_ns; /* of interrupt stamps */
 	bool latency_known;
 	double latency_ns, latency_error_ns;
@@ -76,8 +107,8 @@ struct fine_counts core_fine_counts(const struct core *core);
 struct lateness_figures core_lateness(const struct core *core, int input);
 /* When a shot that is on hold needs an input, be it a tick; or 0. */
 struct raw_time core_due(const struct core *core);
-/* What decoder_hint() says of the receiver's port, or NULL. */
-const char *core_hint(struct core *core);
+/* What decoder_hint() says of a receiver's port, or NULL. */
+const char *core_hint(struct core *core, int index);
 
 /* What has been said of the second, and what follows from it. */
 struct core_label {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The ports that the core listens to: the receiver's and the witness's. */
+/* The ports that the core listens to: the receivers' and the witness's. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -40,7 +40,9 @@ static void on_bytes(void *context, const uint8_t *bytes, size_t count)
 	host_take_bytes(&listener->daemon->host, listener->id, bytes, count);
 	if (listener->search && !listener->named)
 		port_search_hear(listener->search,
-				 core_status(listener->daemon->core).protocol);
+				 core_receiver(listener->daemon->core,
+					       listener->id)
+					 .protocol);
 }
 
 static void on_down(void *context, const char *why)
@@ -70,8 +72,9 @@ static void search_step(struct listener *listener)
 
 	if (!port_is_up(listener->port))
 		return;
-	step = port_search_tick(listener->search, intake_now(daemon),
-				core_status(daemon->core).counts);
+	step = port_search_tick(
+		listener->search, intake_now(daemon),
+		core_receiver(daemon->core, listener->id).counts);
 	if (step == PORT_SEARCH_LOST)
 		log_warning(
 			"%s: nothing but garbage now; looking for its settings again",
@@ -108,16 +111,13 @@ static bool is_searching(const struct listener *listener)
 	return listener->search && !port_search_found(listener->search);
 }
 
-void listeners_tick(struct daemon *daemon)
+static void tick(struct listener *listener)
 {
-	struct listener *listener = daemon->listeners[PORT_GPS];
-	struct core_status status;
+	struct receiver_status status;
 
-	if (!listener)
-		return;
 	if (listener->search && !evtimer_pending(listener->search_timer, NULL))
 		search_step(listener);
-	status = core_status(daemon->core);
+	status = core_receiver(listener->daemon->core, listener->id);
 	if (is_searching(listener) || !status.counts.times ||
 	    status.protocol == listener->named ||
 	    !strcmp(status.protocol->name, "auto"))
@@ -129,6 +129,13 @@ void listeners_tick(struct daemon *daemon)
 		 port_is_telnet(listener->port) ? ", in telnet mode" : "");
 }
 
+void listeners_tick(struct daemon *daemon)
+{
+	for (int id = PORT_GPS; id <= PORT_GPS2; id++)
+		if (daemon->listeners[id])
+			tick(daemon->listeners[id]);
+}
+
 static void choose_uart(struct listener *listener, const char *section)
 {
 	static const struct uart_settings unset, usual = { 9600, 8, 'N', 1 };
@@ -136,12 +143,13 @@ static void choose_uart(struct listener *listener, const char *section)
 	struct uart_settings fixed =
 		config_uart(daemon->config, section, unset);
 
-	if (listener->id != PORT_GPS) {
+	if (listener->id == PORT_WITNESS) {
 		listener->uart = config_uart(daemon->config, section, usual);
 		return;
 	}
-	listener->search =
-		port_search_create(&fixed, daemon->setup.settings.protocol);
+	listener->search = port_search_create(
+		&fixed,
+		daemon->setup.settings.receivers[listener->id].protocol);
 	listener->search_timer =
 		evtimer_new(daemon->host.base, on_search, listener);
 	listener->uart = *port_search_uart(listener->search);
@@ -171,6 +179,7 @@ static void listen_to(struct daemon *daemon, enum port_id id,
 void listeners_start(struct daemon *daemon)
 {
 	listen_to(daemon, PORT_GPS, "receiver");
+	listen_to(daemon, PORT_GPS2, "receiver2");
 	listen_to(daemon, PORT_WITNESS, "witness");
 	if (daemon->listeners[PORT_GPS])
 		daemon->host.receiver = daemon->listeners[PORT_GPS]->port;

@@ -30,33 +30,35 @@ static json_t *age_json(const struct daemon *daemon, struct raw_time then)
 		       (double)raw_diff(daemon->sink.now, then) / NS_PER_S);
 }
 
-static json_t *receiver_json(struct daemon *daemon, const struct core_status *s)
+static json_t *receiver_json(struct daemon *daemon, int index)
 {
 	static const char *const antennas[] = { "unknown", "ok", "open",
 						"short", "fault" };
+	struct receiver_status status = core_receiver(daemon->core, index),
+			       *s = &status;
 	const struct health_report *health = &s->health;
-	json_t *object = listener_status(daemon->listeners[PORT_GPS]);
+	json_t *object = listener_status(daemon->listeners[PORT_GPS + index]);
 	json_t *doubts = json_array();
 
 	json_object_update_new(
 		object,
 		json_pack(
 			"{ss sb so so so ss sb so so sI sI sI sI so}",
-			"protocol", s->protocol->name, "valid",
-			s->receiver_valid, "model", text_if(health->model),
-			"state", text_if(health->state), "satellites",
+			"protocol", s->protocol->name, "valid", s->valid,
+			"model", text_if(health->model), "state",
+			text_if(health->state), "satellites",
 			integer_if(health->satellites >= 0, health->satellites),
 			"antenna", antennas[health->antenna], "holdover",
 			health->holdover, "temperature_c",
 			real_if(health->has_temperature, health->temperature_c),
 			"message_delay_s",
-			real_if(s->last_pulse.tai.ns, s->message_delay_s),
+			real_if(s->message_delay_s, s->message_delay_s),
 			"bytes", (json_int_t)s->counts.bytes, "messages",
 			(json_int_t)s->counts.messages, "corrupt",
 			(json_int_t)s->counts.corrupt, "times",
 			(json_int_t)s->counts.times, "hint",
-			text_if(s->receiver_valid ? NULL :
-						    core_hint(daemon->core))));
+			text_if(s->valid ? NULL :
+					   core_hint(daemon->core, index))));
 	for (unsigned int left = health->doubts; left; left &= left - 1)
 		json_array_append_new(
 			doubts, json_string(doubt_name(gravest_doubt(left))));
@@ -80,9 +82,10 @@ static json_t *pulse_json(const struct daemon *daemon,
 	bool any = last->tai.ns;
 
 	return json_pack("{sI sI sI so so so so so so}", "count",
-			 (json_int_t)s->pulses, "strays", (json_int_t)s->strays,
-			 "samples", (json_int_t)s->samples, "age_s",
-			 age_json(daemon, s->last_edge), "utc",
+			 (json_int_t)s->receiver.pulses, "strays",
+			 (json_int_t)s->receiver.strays, "samples",
+			 (json_int_t)s->samples, "age_s",
+			 age_json(daemon, s->receiver.last_edge), "utc",
 			 text_if(any ? utc_text(last->utc).text : NULL),
 			 "stamp", text_if(any ? stamp_name(&last->edge) : NULL),
 			 "residual_ns", integer_if(any, last->residual_ns),
@@ -197,21 +200,19 @@ json_t *status_json(struct daemon *daemon)
 	run_look(daemon);
 	add_alarms(alarms, daemon, &daemon->alarms);
 	add_alarms(alarms, daemon, core_alarms(daemon->core));
-	status = json_pack("{ss ss sb so so so ss so so so so so so s[]}",
-			   "version", SHOTCLOCK_VERSION, "state",
-			   state_name(time.state), "suspect", time.suspect,
-			   "utc",
-			   text_if(time.state ? utc_text(time.utc).text : NULL),
-			   "error_ns", integer_if(time.state, time.error_ns),
-			   "rate_ppb", real_if(time.state, time.rate_ppb),
-			   "raw", seconds_text(now.ns).text, "receiver",
-			   receiver_json(daemon, &s), "pulse",
-			   pulse_json(daemon, &s), "capture",
-			   capture_json(daemon, &s), "shots",
-			   shots_json(daemon, &s), "witness",
-			   witness_json(daemon, &s), "alarms", alarms, "notes");
-	json_object_set_new(status, "qerr", qerr_json(&s.qerr));
-	if (s.qerr.basis != QERR_NOT_REPORTED)
+	status = json_pack(
+		"{ss ss sb so so so ss so so so so so so s[]}", "version",
+		SHOTCLOCK_VERSION, "state", state_name(time.state), "suspect",
+		time.suspect, "utc",
+		text_if(time.state ? utc_text(time.utc).text : NULL),
+		"error_ns", integer_if(time.state, time.error_ns), "rate_ppb",
+		real_if(time.state, time.rate_ppb), "raw",
+		seconds_text(now.ns).text, "receiver", receiver_json(daemon, 0),
+		"pulse", pulse_json(daemon, &s), "capture",
+		capture_json(daemon, &s), "shots", shots_json(daemon, &s),
+		"witness", witness_json(daemon, &s), "alarms", alarms, "notes");
+	json_object_set_new(status, "qerr", qerr_json(&s.receiver.qerr));
+	if (s.receiver.qerr.basis != QERR_NOT_REPORTED)
 		status_note(status, "qerr", "%s",
 			    json_text_at(status, "qerr.text"));
 	json_object_set_new(status, "simulated",

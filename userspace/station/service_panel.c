@@ -128,9 +128,9 @@ static void tick(void *self)
 	/* Of a receiver that does not watch its antenna, a fix is the proof. */
 	light(&panel->lamps[LAMP_ANTENNA],
 	      !alarm_is_active(core_alarms(core), "no-messages") &&
-		      (status.health.antenna == ANTENNA_UNKNOWN ?
-			       status.receiver_valid :
-			       status.health.antenna == ANTENNA_OK));
+		      (status.receiver.health.antenna == ANTENNA_UNKNOWN ?
+			       status.receiver.valid :
+			       status.receiver.health.antenna == ANTENNA_OK));
 }
 
 static void input(void *self, const struct input *input)

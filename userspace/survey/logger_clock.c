@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "survey/nav_sentence.h"
+#include "protocols/nmea/nav_sentence.h"
 #include "util/queue.h"
 
 #define HOUR_NS (3600 * NS_PER_S)

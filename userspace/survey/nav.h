@@ -4,22 +4,11 @@
 #define SURVEY_NAV_H
 
 #include "core/base/input.h"
-
-/* These numbers are in journals. */
-enum nav_kind {
-	NAV_FIX, /* latitude and longitude */
-	NAV_HEADING,
-	NAV_COURSE,
-	NAV_DEPTH,
-	NAV_NUMBER, /* a shot's, as the ship announced it */
-	NAV_KINDS,
-};
+#include "protocols/nmea/nav_sentence.h"
 
 /* Sources 0 to 7 are the nav ports, the best first. Then: */
 #define NAV_RECEIVER NAV_PORTS
 #define NAV_SOURCES (NAV_RECEIVER + 1)
-
-#define DEEPEST_M 12000
 
 struct nav_sample {
 	enum nav_kind kind;

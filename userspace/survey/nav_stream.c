@@ -156,18 +156,6 @@ static int64_t fix_time(const struct nav_stream *stream,
 	return s->of_day_ns;
 }
 
-static bool is_wanted(const struct nav_stream *stream, const char *address)
-{
-	for (const char *p = stream->only; *(p += strspn(p, "$, "));) {
-		size_t length = strcspn(p, "$, ");
-
-		if (!strncmp(p, address, length))
-			return true;
-		p += length;
-	}
-	return !*stream->only;
-}
-
 /*
  * One receiver talks as GP, GN and so on, and a maker's own sentence names no
  * talker. A sounder's DBT differs from its other depths by the draft.
@@ -192,7 +180,7 @@ static void take_sentence(void *context, const struct sentence *sentence)
 	struct nav_sentence s;
 
 	if (sentence->check != SENTENCE_CORRUPT &&
-	    !is_wanted(stream, sentence->field[0])) {
+	    !nav_sentence_is_wanted(stream->only, sentence->field[0])) {
 		stream->sentences++;
 		pass_over(stream, sentence->field[0], "not chosen");
 		return;

@@ -8,7 +8,7 @@
 #define SURVEY_NAV_STREAM_H
 
 #include "config/survey.h"
-#include "survey/nav_sentence.h"
+#include "survey/nav.h"
 #include "time/leaps.h"
 #include "util/queue.h"
 

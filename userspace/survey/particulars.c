@@ -51,7 +51,7 @@ void particulars_put_receiver(struct journal_writer *journal,
 			      const struct core *core,
 			      struct known_receiver *known)
 {
-	struct core_status status = core_status(core);
+	struct receiver_status status = core_receiver(core, 0);
 	struct known_receiver now;
 
 	snprintf(now.text, sizeof(now.text), "%s%s%s", status.protocol->title,

@@ -91,9 +91,9 @@ static int parse_edge(char **text, struct input *input, struct error *err)
 	*edge = (struct edge){ .input = input_from_name(name),
 			       .stamp = input->at };
 	if (edge->input < 0)
-		return error_set(err,
-				 "'%.20s' is not pps, irig or shot0 to shot7",
-				 name);
+		return error_set(
+			err, "'%.20s' is not pps, pps2, irig or shot0 to shot7",
+			name);
 	if (is(direction, "clear"))
 		edge->flags = SHOTCLOCK_EDGE_CLEAR;
 	else if (!is(direction, "assert"))
@@ -136,7 +136,7 @@ static int parse_port_name(char **text, enum port_id *port, struct error *err)
 	if (found < 0)
 		return error_set(
 			err,
-			"'%.20s' is not gps, witness, stamper, nav or nav1 to nav7",
+			"'%.20s' is not gps, gps2, witness, stamper, nav or nav1 to nav7",
 			name);
 	*port = found;
 	return 0;
@@ -286,6 +286,16 @@ static int parse_input(const char *kind, char **text, struct input *input,
 			return error_set(
 				err,
 				"choose needs the UTC of that instant, such as 2027-03-01T12:00:00.25Z");
+		return 0;
+	}
+	if (is(kind, "opinion")) {
+		input->kind = INPUT_OPINION;
+		if (!utc_parse(word(text), &input->opinion.utc) ||
+		    !number(word(text), 0, STATE_COUNT_MAX,
+			    &input->opinion.error_ns))
+			return error_set(
+				err,
+				"opinion needs the UTC of that instant and its error in ns, such as 2027-03-01T12:00:00.25Z 5000000");
 		return 0;
 	}
 	if (is(kind, "port")) {

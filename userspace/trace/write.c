@@ -117,6 +117,11 @@ size_t trace_format_input(char out[TRACE_INPUT_SIZE], const struct input *input)
 		p += sprintf(p, "temperature %.3f",
 			     (double)input->millidegrees / 1000);
 		break;
+	case INPUT_OPINION:
+		p += sprintf(p, "opinion %s %" PRId64,
+			     utc_text(input->opinion.utc).text,
+			     input->opinion.error_ns);
+		break;
 	case INPUT_CHOICE:
 		p += sprintf(p, "choose %s", utc_text(input->choice).text);
 		break;

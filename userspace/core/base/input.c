@@ -8,9 +8,9 @@ static const char *const inputs[SHOTCLOCK_ALL_INPUTS] = {
 	"shot6", "shot7", "pps",   "irig",  "pps2",
 };
 
-static const char *const ports[PORT_COUNT] = {
-	"gps",	"witness", "stamper", "nav",  "nav1", "nav2",
-	"nav3", "nav4",	   "nav5",    "nav6", "nav7",
+static const char *const ports[PORT_CHRONY + 1] = {
+	"gps",	"gps2", "witness", "stamper", "nav",  "nav1",	"nav2",
+	"nav3", "nav4", "nav5",	   "nav6",    "nav7", "chrony",
 };
 
 static int find(const char *const *names, int count, const char *name)

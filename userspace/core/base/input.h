@@ -31,14 +31,22 @@ struct stamp {
 	int64_t count_ns;
 };
 
+/* What chrony's other sources make the time, at the instant of the input. */
+struct opinion {
+	struct utc_time utc;
+	int64_t error_ns;
+};
+
 #define NAV_PORTS 8
 
 enum port_id {
 	PORT_GPS,
+	PORT_GPS2,
 	PORT_WITNESS,
 	PORT_STAMPER,
-	PORT_NAV, /* nav, then nav1 to nav7; the core passes over these */
+	PORT_NAV, /* nav, then nav1 to nav7*/
 	PORT_COUNT = PORT_NAV + NAV_PORTS,
+	PORT_CHRONY = PORT_COUNT, /* no port, but a source of labels */
 };
 
 enum input_kind {
@@ -51,6 +59,7 @@ enum input_kind {
 	INPUT_CHOICE,
 	INPUT_RECALL,
 	INPUT_STAMP,
+	INPUT_OPINION,
 };
 
 /* The longest read that the daemon gives at once. */
@@ -66,6 +75,7 @@ struct input {
 		int64_t millidegrees; /* Celsius, by the board's sensor */
 		struct edge edge;
 		struct stamp stamp;
+		struct opinion opinion;
 		struct utc_time
 			choice; /* the time now, by the operator's label */
 		const struct shotclock_record
@@ -86,7 +96,7 @@ struct input {
 
 /* "shot0", "pps", "irig", "pps2" */
 const char *input_name(int input);
-/* "gps", "witness", "stamper", "nav", "nav1" */
+/* "gps", "gps2", "witness", "stamper", "nav", "nav1" */
 const char *port_name(enum port_id port);
 /* -1 if there is none. */
 int input_from_name(const char *name);

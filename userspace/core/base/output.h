@@ -23,6 +23,9 @@ struct pulse {
 	int64_t smoothing_ns; /* what the clock model adds to that, for chrony
 			       */
 	int leap; /* today ends with a second 1 inserted, 2 deleted; or 0 */
+	bool from_spare; /* the offset below has been taken out of it */
+	bool compared; /* both pulses come, and the spare's is later by: */
+	int64_t spare_late_ns;
 };
 
 struct alarm {

@@ -4,6 +4,7 @@
 #define CORE_BASE_SETTINGS_H
 
 #include "core/base/input.h"
+#include "protocols/nmea/nav_sentence.h"
 
 struct shot_settings {
 	int64_t delay_ns; /* from the event to the pin */
@@ -26,7 +27,10 @@ struct stamper_settings {
 	int channels[SHOTCLOCK_INPUT_PPS + 1];
 };
 
-struct core_settings {
+/* The first receiver, and the spare. */
+#define RECEIVERS 2
+
+struct receiver_settings {
 	const struct protocol *protocol;
 	struct decoder_options decoder;
 	int baud; /* 0 if not set */
@@ -35,6 +39,21 @@ struct core_settings {
 
 	int64_t pulse_delay_ns; /* from the true second to the pin */
 	bool check_edge;
+};
+
+/* Each navigation input, and then chrony's other sources. */
+#define REFEREES (NAV_PORTS + 1)
+
+struct referee_settings {
+	bool votes; /* or else it can only warn */
+	char only[ONLY_MAX + 1];
+};
+
+struct core_settings {
+	struct receiver_settings receivers[RECEIVERS];
+	bool has_spare;
+	struct referee_settings referees[REFEREES];
+
 	double wander_ppm_per_hour;
 	struct shot_settings shots[SHOTCLOCK_SHOT_INPUTS];
 

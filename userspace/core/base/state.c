@@ -19,14 +19,25 @@ void state_end(struct state *state)
 	state->length = 0;
 }
 
+bool state_scope(struct state *state, const char *scope, bool used)
+{
+	if (scope && state->loading)
+		used = !strncmp(state->loading, scope, strlen(scope));
+	state->scope = used ? scope : NULL;
+	return used;
+}
+
 void state_group(struct state *state, const char *name, int index)
 {
+	char *end = state->row;
+
 	state_end(state);
-	if (index < 0)
-		snprintf(state->row, sizeof(state->row), "%s", name);
-	else
-		snprintf(state->row, sizeof(state->row), "%s%d", name, index);
-	state->length = strlen(state->row);
+	if (state->scope)
+		end = stpcpy(stpcpy(end, state->scope), "-");
+	end = stpcpy(end, name);
+	if (index >= 0)
+		end += sprintf(end, "%d", index);
+	state->length = end - state->row;
 	state->selected = state->loading &&
 			  strcspn(state->loading, " \t") == state->length &&
 			  !strncmp(state->loading, state->row, state->length);

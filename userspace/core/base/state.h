@@ -22,6 +22,7 @@ typedef void state_row_fn(void *context, const char *row);
 struct state {
 	const char *loading; /* the line, or NULL when saving */
 	bool selected; /* the line is of the current group */
+	const char *scope; /* "gps2", for groups such as gps2-chain; or NULL */
 	const char *bad_key;
 	state_row_fn *emit;
 	void *context;
@@ -31,6 +32,12 @@ struct state {
 
 /* Starts a line; @index is -1 for a group that is not one of an array. */
 void state_group(struct state *state, const char *name, int index);
+/*
+ * The groups that follow are of one of several like parts, until the scope is
+ * NULL again. False if they can be passed over: the part is not @used, or the
+ * line is another's.
+ */
+bool state_scope(struct state *state, const char *scope, bool used);
 /* Ends the last line of a save. */
 void state_end(struct state *state);
 

@@ -20,13 +20,17 @@ enum changing_alarm {
 	CHANGING_ALARMS,
 };
 
+/* Each receiver has its own. What is of neither goes with the first's. */
 struct checks {
 	struct alarms *alarms;
 	const struct timekeeper *keeper;
+	const struct receiver *receiver;
 	const struct tagger *tagger;
 	struct link *link;
 	int64_t jumps, choices; /* of the label, that have had their alarm */
 	struct raw_time stuck_since;
+	char spare_cause[2]
+			[32]; /* its alarm, and its warning, that were told */
 
 	struct health_report health;
 	struct raw_time started; /* nothing is overdue at first */
@@ -49,8 +53,11 @@ void checks_state(struct checks *checks, struct state *state);
 /* Each file here raises and clears the alarms of one subject. */
 void checks_pulse(struct checks *checks);
 void checks_receiver(struct checks *checks);
+void checks_messages(struct checks *checks);
 void checks_label(struct checks *checks);
 void checks_label_state(struct checks *checks, struct state *state);
+void checks_spare(struct checks *checks, const struct checks *spare);
+void checks_referees(struct checks *checks);
 void checks_shots(struct checks *checks);
 
 /* How long an alarm for something that is over stays in view. */

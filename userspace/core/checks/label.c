@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/checks/checks.h"
 #include "time/calendar.h"
@@ -8,9 +10,63 @@
 #define STUCK_NS (30 * NS_PER_S)
 #define SEE_LABEL "`shotclock label` shows the evidence"
 
+struct names {
+	char text[120];
+};
+
+/* "gps (tsip) and nav (nmea)"; or @none. */
+static struct names who_says(const struct evidence *evidence, int64_t lead_s,
+			     const char *none)
+{
+	struct names names = { "" };
+
+	for (int i = 0; i < evidence->voice_count; i++) {
+		const struct voice *voice = &evidence->voices[i];
+		size_t length = strlen(names.text);
+
+		if (voice->speaking && voice->lead_s == lead_s)
+			snprintf(names.text + length,
+				 sizeof(names.text) - length, "%s%s (%s)",
+				 length ? " and " : "", port_name(voice->port),
+				 voice->protocol);
+	}
+	if (!names.text[0])
+		snprintf(names.text, sizeof(names.text), "%s", none);
+	return names;
+}
+
+static struct names who_dissents(const struct evidence *evidence,
+				 int64_t lead_s)
+{
+	return evidence_is_shared(evidence) ?
+		       who_says(evidence, lead_s, "a source") :
+		       (struct names){ "the receiver" };
+}
+
+static void check_outvoted(struct checks *checks)
+{
+	const struct evidence *evidence = &checks->keeper->evidence;
+	const struct count *count = &checks->keeper->count;
+	const struct voice *loser = NULL;
+
+	for (int i = 0; i < evidence->voice_count; i++)
+		if (evidence->voices[i].speaking && evidence->voices[i].lead_s)
+			loser = &evidence->voices[i];
+	if (begins(checks, "label-outvoted",
+		   loser && count->labelled && !count->verdict.standing) &&
+	    loser)
+		alarm_warn(
+			checks->alarms, "label-outvoted",
+			"the time from %s is %+" PRId64
+			" s from the count of pulses%s, and is not used; " SEE_LABEL,
+			who_dissents(evidence, loser->lead_s).text,
+			loser->lead_s,
+			loser->cold ? ", as after a cold start" : "");
+}
+
 static void check_verdict(struct checks *checks)
 {
-	const struct accounts *accounts = &checks->keeper->accounts;
+	const struct evidence *evidence = &checks->keeper->evidence;
 	const struct count *count = &checks->keeper->count;
 	const struct verdict *verdict = &count->verdict;
 	struct alarms *alarms = checks->alarms;
@@ -20,6 +76,14 @@ static void check_verdict(struct checks *checks)
 		alarm_raise(
 			alarms, "label-doubt",
 			"the receiver has admitted that the time it gave may be false; shots are flagged until it gives a valid time again; " SEE_LABEL);
+	else if (new_doubt && evidence_is_shared(evidence))
+		alarm_raise(
+			alarms, "label-doubt",
+			"the time from %s is %+" PRId64
+			" s from that of %s; shots are flagged, and chrony gets nothing; " SEE_LABEL,
+			who_dissents(evidence, verdict->rival_s).text,
+			verdict->rival_s,
+			who_says(evidence, 0, "the count of pulses").text);
 	else if (new_doubt)
 		alarm_raise(
 			alarms, "label-doubt",
@@ -36,15 +100,7 @@ static void check_verdict(struct checks *checks)
 			"two times %" PRId64
 			" s apart have each been given for an hour, so every shot of the count is flagged: check against another clock, and run `shotclock label choose`",
 			(int64_t)llabs(verdict->rival_s));
-	if (begins(checks, "label-outvoted",
-		   count->labelled && !verdict->standing &&
-			   accounts->told.lead_s))
-		alarm_warn(
-			alarms, "label-outvoted",
-			"the receiver's time is %+" PRId64
-			" s from the count of pulses%s, and is not used; " SEE_LABEL,
-			accounts->told.lead_s,
-			accounts->cold ? ", as after a cold start" : "");
+	check_outvoted(checks);
 	/* Each move and each choice is journalled, however soon after the last.
 	 */
 	if (count->jumps != checks->jumps)
@@ -53,9 +109,9 @@ static void check_verdict(struct checks *checks)
 		   within(checks, count->jump_at, HOUR_NS)))
 		alarm_raise(
 			alarms, "label-jump",
-			"the receiver's time jumped by %+" PRId64
-			" s and has outweighed the earlier one, so every shot of the count is being revised; " SEE_LABEL,
-			count->jump_s);
+			"the time from %s has outweighed the earlier one, so the label jumped by %+" PRId64
+			" s and every shot of the count is being revised; " SEE_LABEL,
+			who_dissents(evidence, 0).text, count->jump_s);
 	if (count->choices != checks->choices)
 		alarm_clear(alarms, "label-chosen");
 	if (begins(checks, "label-chosen",
@@ -94,11 +150,11 @@ static void check_progress(struct checks *checks)
 			"the time in the messages does not advance with the pulses: check that only one receiver talks on the port, and that its time is running",
 	};
 	const struct timekeeper *keeper = checks->keeper;
-	bool stuck = chain_is_alive(&keeper->chain, keeper->sink->now) &&
-		     within(checks, keeper->valid_to, STUCK_NS) &&
+	const struct receiver *receiver = checks->receiver;
+	bool stuck = chain_is_alive(&receiver->chain, keeper->sink->now) &&
+		     within(checks, receiver->valid_to, STUCK_NS) &&
 		     !checks->invalid &&
-		     !within(checks, keeper->last_pulse.edge.stamp,
-			     2 * MODEL_LOCK_NS) &&
+		     !within(checks, receiver->used, 2 * MODEL_LOCK_NS) &&
 		     !keeper->count.verdict.standing;
 
 	if (!stuck)
@@ -108,7 +164,7 @@ static void check_progress(struct checks *checks)
 	if (begins(checks, "no-label",
 		   stuck && age(checks, checks->stuck_since) > STUCK_NS))
 		alarm_raise(checks->alarms, "no-label", "%s",
-			    causes[keeper->obstacle]);
+			    causes[receiver->obstacle]);
 }
 
 void checks_label_state(struct checks *checks, struct state *state)
@@ -117,29 +173,40 @@ void checks_label_state(struct checks *checks, struct state *state)
 	state_count(state, "jumps", &checks->jumps);
 	state_count(state, "choices", &checks->choices);
 	state_raw(state, "stuck", &checks->stuck_since);
+	state_word(state, "spare_alarm", checks->spare_cause[0],
+		   sizeof(checks->spare_cause[0]));
+	state_word(state, "spare_warning", checks->spare_cause[1],
+		   sizeof(checks->spare_cause[1]));
 }
 
-void checks_label(struct checks *checks)
+void checks_messages(struct checks *checks)
 {
 	const struct timekeeper *keeper = checks->keeper;
-	const struct leap_tracker *leaps = &keeper->leaps;
+	const struct receiver *receiver = checks->receiver;
 	struct alarms *alarms = checks->alarms;
 	double late_s = alarm_is_active(alarms, "late-messages") ? 0.85 : 0.95;
 
 	if (begins(checks, "late-messages",
 		   keeper->count.labelled &&
-			   keeper->accounts.latest_s > late_s))
+			   receiver->accounts.latest_s > late_s))
 		alarm_warn(
 			alarms, "late-messages",
 			"messages come %.2f s after their pulse; the count carries the label, but a fresh start would be a second out: raise the baud rate or send less",
-			keeper->accounts.latest_s);
-	check_verdict(checks);
+			receiver->accounts.latest_s);
 	check_progress(checks);
-	if (begins(checks, "utc-offset", keeper->stale_offset_s != 0))
+	if (begins(checks, "utc-offset", receiver->stale_offset_s != 0))
 		alarm_warn(alarms, "utc-offset",
 			   "the receiver's UTC offset is %" PRId64
 			   " s behind the leap table, as after a cold start",
-			   keeper->stale_offset_s);
+			   receiver->stale_offset_s);
+}
+
+void checks_label(struct checks *checks)
+{
+	const struct leap_tracker *leaps = &checks->keeper->leaps;
+	struct alarms *alarms = checks->alarms;
+
+	check_verdict(checks);
 	if (begins(checks, "leap-table-expired",
 		   leaps->agreed_s >= leaps->given.expires_s))
 		alarm_warn(

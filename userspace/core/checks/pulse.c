@@ -4,10 +4,11 @@
 #include "time/calendar.h"
 
 #define NO_PULSE_NS (3500 * NS_PER_MS)
+#define COVERED "; the other receiver keeps the time"
 
 static void raise_no_pulse(struct checks *checks)
 {
-	const struct chain *chain = &checks->keeper->chain;
+	const struct chain *chain = &checks->receiver->chain;
 	struct alarms *alarms = checks->alarms;
 
 	if (within(checks, chain->last_edge, NO_PULSE_NS) &&
@@ -29,16 +30,20 @@ static void raise_no_pulse(struct checks *checks)
 
 static void check_phase(struct checks *checks)
 {
-	const struct model *model = &checks->keeper->model;
+	const struct model *model = &checks->receiver->model;
+	bool covered = failover_is_sound(receiver_other(checks->receiver));
 	bool large = fabs(model->step.ns) > MODEL_WILD_NS;
 
 	if (begins(checks, "pulse-step", model->step.ns != 0))
 		(large ? alarm_raise : alarm_warn)(
-			checks->alarms, "pulse-step",
-			"the pulse moved by %s and is being followed; bounds are wider by that for an hour or more",
-			duration_text(round_ns(model->step.ns)).text);
+			checks->alarms, "pulse-step", "the pulse moved by %s%s",
+			duration_text(round_ns(model->step.ns)).text,
+			covered ?
+				COVERED :
+				" and is being followed; bounds are wider by that for an hour or more");
 	if (begins(checks, "latency-unmeasured",
-		   tracker_is_uncalibrated(&model->tracker)))
+		   receiver_is_in_use(checks->receiver) &&
+			   tracker_is_uncalibrated(&model->tracker)))
 		alarm_warn(
 			checks->alarms, "latency-unmeasured",
 			"an output or another input has an edge beside every pulse, so the interrupt latency cannot be measured; shots' bounds are wider by the whole of it");
@@ -46,15 +51,21 @@ static void check_phase(struct checks *checks)
 		   model->excursion.stage == EXCURSION_PULLED))
 		alarm_raise(
 			checks->alarms, "pulse-pulled",
-			"the pulse is drifting by %+.1f ppm, which the board's crystal cannot explain: the receiver may be spoofed or faulty; shots are in holdover and flagged, and chrony gets nothing",
-			model->excursion.pull / 1000);
+			"the pulse is drifting by %+.1f ppm, which the board's crystal cannot explain: the receiver may be spoofed or faulty%s",
+			model->excursion.pull / 1000,
+			covered ?
+				COVERED :
+				"; shots are in holdover and flagged, and chrony gets nothing");
 }
 
 void checks_pulse(struct checks *checks)
 {
-	const struct chain *chain = &checks->keeper->chain;
+	const struct chain *chain = &checks->receiver->chain;
 	struct alarms *alarms = checks->alarms;
-	bool absent = !chain->found || age(checks, chain->last) > NO_PULSE_NS;
+	/* A spare may have messages alone. */
+	bool absent = chain->found ? age(checks, chain->last) > NO_PULSE_NS :
+				     checks->receiver->port == PORT_GPS ||
+					     chain->last_edge.ns;
 
 	if (begins(checks, "no-pulse",
 		   absent && age(checks, checks->started) > 2 * NO_PULSE_NS))
@@ -65,7 +76,7 @@ void checks_pulse(struct checks *checks)
 			alarms, "stray-pulses",
 			"edges between the pulses are being ignored: check the cable's screen and ground");
 	if (begins(checks, "wrong-edge",
-		   chain->wrong_edge && checks->keeper->settings->check_edge))
+		   chain->wrong_edge && checks->receiver->settings->check_edge))
 		alarm_raise(
 			alarms, "wrong-edge",
 			"the pulse seems to be stamped at its end, %s late: reverse the pps pin's polarity (or set check_edge = no in [pps] if it really is active for most of the second)",

@@ -142,10 +142,9 @@ static const char *advice_for(unsigned int doubt)
  */
 static void check_validity(struct checks *checks, bool silent)
 {
-	const struct timekeeper *keeper = checks->keeper;
 	const char *state = checks->health.state;
 	bool invalid = !silent && checks->invalid >= INVALID_TO_TELL &&
-		       (keeper->valid_to.ns ||
+		       (checks->receiver->valid_to.ns ||
 			age(checks, checks->started) > SETTLING_NS);
 	unsigned int doubt =
 		gravest_doubt(checks->health.doubts & DOUBTS_NOT_VALID);
@@ -233,7 +232,7 @@ void checks_time_report(struct checks *checks, const struct time_report *report)
 {
 	struct raw_time now = checks->keeper->sink->now;
 	double load = link_load(checks->link);
-	bool valid = report->valid && !checks->keeper->default_date;
+	bool valid = report->valid && !checks->receiver->default_date;
 
 	if (begins(checks, "irig-year", report->carried_year))
 		alarm_warn(

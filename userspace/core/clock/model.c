@@ -41,6 +41,14 @@ bool model_doubts(const struct model *model, struct raw_time stamp)
 	       stamp.ns > model->now.at.ns;
 }
 
+bool model_is_locked(const struct model *model, struct raw_time stamp)
+{
+	return model->now.pulses && !model->coasting &&
+	       !model_doubts(model, stamp) &&
+	       stamp.ns >= model->locked_from.ns &&
+	       raw_diff(stamp, model->now.at) <= MODEL_LOCK_NS;
+}
+
 static double rate_sd(const struct estimate *e)
 {
 	return sqrt(fmax(e->p[RATE][RATE], 0));
@@ -454,6 +462,18 @@ void model_shift(struct model *model, int64_t seconds)
 		return;
 	model->history.count = 0;
 	model->excursion = (struct excursion){ 0 };
+}
+
+void model_copy(struct model *model, const struct model *from, int64_t late_ns)
+{
+	*model = *from;
+	model->now.tai.ns -= late_ns;
+	if (model->before.pulses)
+		model->before.tai.ns -= late_ns;
+	for (int i = 0; i < model->history.count; i++)
+		model->history.points[i].tai.ns -= late_ns;
+	model->excursion = (struct excursion){ 0 };
+	model->incredible = 0;
 }
 
 void model_state(struct model *model, struct state *state)

@@ -74,6 +74,11 @@ void model_coast(struct model *model);
 /* The label was wrong by whole seconds. */
 void model_shift(struct model *model, int64_t seconds);
 
+/* For another pulse, whose seconds come @late_ns after those of @from. */
+void model_copy(struct model *model, const struct model *from, int64_t late_ns);
+
+/* The receiver vouches for recent pulses, and the model has followed them. */
+bool model_is_locked(const struct model *model, struct raw_time stamp);
 /* Precise stamps are arriving, so the latency is being measured. */
 bool model_is_calibrating(const struct model *model);
 /* Since before this stamp, either the pulse or the crystal has run wild. */

@@ -299,15 +299,6 @@ static double unexplained_ns(const struct model *model)
 	return tracker_unexplained_ns(&model->tracker, &model->now);
 }
 
-static int state_at(const struct model *model, struct raw_time stamp)
-{
-	if (model->coasting || model_doubts(model, stamp) ||
-	    stamp.ns < model->locked_from.ns ||
-	    raw_diff(stamp, model->now.at) > MODEL_LOCK_NS)
-		return SHOTCLOCK_STATE_HOLDOVER;
-	return SHOTCLOCK_STATE_LOCKED;
-}
-
 struct reading model_read(const struct model *model, struct raw_time stamp,
 			  enum stamp_kind kind)
 {
@@ -326,7 +317,9 @@ struct reading model_read(const struct model *model, struct raw_time stamp,
 	if (kind == STAMP_INTERRUPT && tracker_is_uncalibrated(&model->tracker))
 		guess.error_ns += fabs(now->x[LATENCY]);
 	return (struct reading){
-		.state = state_at(model, stamp),
+		.state = model_is_locked(model, stamp) ?
+				 SHOTCLOCK_STATE_LOCKED :
+				 SHOTCLOCK_STATE_HOLDOVER,
 		.tai = { q.origin.ns + round_ns(guess.ns) },
 		.error_ns = round_ns(ceil(fmax(guess.error_ns, 1))),
 	};

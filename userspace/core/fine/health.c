@@ -87,7 +87,8 @@ static void check_silence(struct fine *fine, const struct timekeeper *keeper)
 {
 	struct raw_time now = keeper->sink->now;
 
-	if (!fine->last_tick.ns || !chain_is_alive(&keeper->chain, now))
+	if (!fine->last_tick.ns ||
+	    !chain_is_alive(&keeper->receivers[0].chain, now))
 		fine->last_tick = now;
 	if (fine->down || raw_diff(now, fine->last_tick) < SILENT_NS)
 		alarm_clear(fine->alarms, "stamper-silent");

@@ -93,7 +93,7 @@ void fine_mark(struct fine *fine, const struct event_report *event,
 		edges = floor_mod(event->count + 1 - fine->mark_count,
 				  MARK_COUNT_WRAP);
 	fine->mark_count = event->counted ? event->count + 1 : 0;
-	if (!event->valid || !timekeeper_resolve(keeper, &utc) ||
+	if (!event->valid || !timekeeper_resolve(keeper->receivers, &utc) ||
 	    utc.ns / NS_PER_S >= STATE_SECONDS_MAX - S_PER_WEEK)
 		return;
 	keep(fine, (struct fine_stamp){

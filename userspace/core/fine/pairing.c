@@ -53,13 +53,13 @@ static bool time_of(const struct fine *fine, const struct fine_stamp *stamp,
 {
 	const struct timekeeper *keeper = keeper_of(fine);
 	const struct core_settings *settings = keeper->settings;
-	const struct step *step = &keeper->model.step;
+	const struct step *step = &keeper->model->step;
 
 	if (stamp->is_mark)
 		*time = (struct fine_time){ { stamp->ns },
 					    stamp->error_ns,
 					    true };
-	else if (!counter_time(&fine->counter, &keeper->model, stamp->ns,
+	else if (!counter_time(&fine->counter, keeper->model, stamp->ns,
 			       stamp->heard, (int)lag_s, time))
 		return false;
 	time->tai.ns -= stamp->is_mark ? settings->witness_delay_ns :
@@ -68,6 +68,9 @@ static bool time_of(const struct fine *fine, const struct fine_stamp *stamp,
 	if (!stamp->independent && stamp->heard.ns >= step->at.ns)
 		time->error_ns =
 			MAX(time->error_ns, round_ns(step_doubt_ns(step)));
+	/* And so does the doubt of it that a second pulse casts. */
+	if (stamp->is_mark && !stamp->independent)
+		time->error_ns += failover_doubt_ns(keeper, stamp->heard);
 	return true;
 }
 
@@ -141,7 +144,7 @@ static struct pairing pair(const struct fine *fine,
 	const struct shot_settings *input =
 		&keeper->settings->shots[stamp->input];
 	struct reading heard =
-		model_read(&keeper->model, stamp->heard, STAMP_NONE);
+		model_read(keeper->model, stamp->heard, STAMP_NONE);
 	struct pairing pairing = { FIT_NONE };
 	int64_t before_ns, raw_ns, margin_ns;
 
@@ -272,7 +275,7 @@ static void use(struct fine *fine, const struct fine_stamp *stamp,
 	struct reading was = ledger_reading(shot);
 	struct reading by_edge = read_edge(fine, *shot);
 
-	if (model_doubts(&keeper_of(fine)->model,
+	if (model_doubts(keeper_of(fine)->model,
 			 (struct raw_time){ shot->raw_ns }))
 		return;
 	if (!stamp->seq)

@@ -87,10 +87,11 @@ static void change_account(struct accounts *a)
 	a->unplaced =
 		a->told.votes && a->latest_s >= 1 && a->next.lead_s &&
 		(a->unplaced || raw_diff(a->next.since, a->timed) > UNSEEN_NS);
+	/* A source's first word has no earlier ones to have fallen behind. */
+	a->maybe_late = a->next.lead_s == -1 && (a->told.votes || a->timed.ns);
 	a->told = a->next;
 	a->next.votes = 0;
 	a->abrupt = 0;
-	a->maybe_late = a->told.lead_s == -1;
 	if (a->cold)
 		a->cold_lead_s = a->told.lead_s;
 	if (a->broken)
@@ -153,7 +154,6 @@ static void testify(struct accounts *a, const struct vote *vote,
 	struct word word = { (int)a->voice, a->told.lead_s, seconds,
 			     HEARD_FIRM,    a->told.since,  vote->pulse };
 
-	a->cold = a->cold && !vote->warm && a->cold_s < ACCOUNTS_COLD_S;
 	if (a->vague) {
 		word.hearing = HEARD_VAGUE;
 	} else if (a->cold) {
@@ -236,6 +236,7 @@ bool accounts_vote(struct accounts *a, const struct vote *vote,
 		a->timed = vote->pulse;
 	}
 	a->vague = is_vague(a, vote);
+	a->cold = a->cold && !vote->warm && a->cold_s < ACCOUNTS_COLD_S;
 	if (evidence)
 		testify(a, vote, seconds, evidence);
 	return true;
@@ -282,6 +283,8 @@ static void account_state(struct account *account, struct state *state,
 
 void accounts_state(struct accounts *a, struct state *state)
 {
+	state_group(state, "label", -1);
+	state_real(state, "delay", &a->usual_s);
 	state_group(state, "accounts", -1);
 	state_int(state, "voice", &a->voice, 0, EVIDENCE_VOICES - 1);
 	state_real(state, "latest", &a->latest_s);

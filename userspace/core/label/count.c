@@ -17,7 +17,7 @@ static int64_t nearest_second(int64_t ns)
 bool count_now(const struct timekeeper *keeper, struct tai_time *tai)
 {
 	struct reading reading =
-		model_read(&keeper->model, keeper->sink->now, STAMP_NONE);
+		model_read(keeper->model, keeper->sink->now, STAMP_NONE);
 
 	*tai = reading.tai;
 	return reading.state;
@@ -36,7 +36,7 @@ struct raw_time count_raw_of(const struct timekeeper *keeper, int64_t utc_s)
 {
 	double ago_ns = (double)(utc_now_s(keeper) - utc_s) * NS_PER_S;
 
-	ago_ns *= 1 - clamp(keeper->model.now.x[RATE] / NS_PER_S, -1e-3, 1e-3);
+	ago_ns *= 1 - clamp(keeper->model->now.x[RATE] / NS_PER_S, -1e-3, 1e-3);
 	return (struct raw_time){ MAX(0, keeper->sink->now.ns -
 						 round_ns(ago_ns)) };
 }
@@ -49,7 +49,7 @@ bool count_doubts(const struct timekeeper *keeper, struct raw_time stamp,
 	return (count->verdict.standing &&
 		stamp.ns >= count->verdict.since.ns) ||
 	       stamp.ns < count->unsure_until.ns ||
-	       model_doubts(&keeper->model, stamp) ||
+	       model_doubts(keeper->model, stamp) ||
 	       leap_tracker_doubts(&keeper->leaps,
 				   utc_from_tai(&keeper->leaps.table, tai));
 }
@@ -63,35 +63,75 @@ void count_reconsider(struct timekeeper *keeper, struct raw_time from)
 	keeper->count.decisions++;
 }
 
-void count_resume(struct timekeeper *keeper)
+/* By the other receiver's pulses, which have kept the count meanwhile. */
+static void join(struct receiver *receiver, const struct receiver *other)
 {
-	struct reading reading = seconds_read_latest(keeper);
+	const struct count *count = &receiver->keeper->count;
+	double fraction;
+	int64_t index =
+		chain_place(&other->chain, receiver->chain.last, &fraction);
+
+	receiver->label_s = index + (fraction >= 0.5) + other->label_s -
+			    receiver->chain.index;
+	if (!count->labelled && !count->slack_s)
+		receiver->accounts = (struct accounts){ .broken = true };
+}
+
+void count_resume(struct receiver *receiver)
+{
+	struct timekeeper *keeper = receiver->keeper;
+	const struct receiver *other = receiver_other(receiver);
+	struct reading reading =
+		model_read(keeper->model,
+			   raw_add(receiver->chain.last,
+				   -receiver->settings->pulse_delay_ns),
+			   STAMP_INTERRUPT);
+	bool bridged = reading.state && reading.error_ns < BRIDGE_ERROR_NS;
 	struct count *count = &keeper->count;
 
+	if (!bridged && chain_is_alive(&other->chain, receiver->chain.last)) {
+		join(receiver, other);
+		return;
+	}
 	if (!reading.state) {
 		*count = (struct count){ .decisions = count->decisions + 1 };
-		keeper->accounts = (struct accounts){ .broken = true };
+		receiver->label_s = 0;
+		for (int i = 0; i < SOURCES_OF_LABELS; i++)
+			*timekeeper_accounts(keeper, i) =
+				(struct accounts){ .broken = true };
 		evidence_forget(&keeper->evidence);
 		return;
 	}
-	count->label_s = nearest_second(reading.tai.ns) - keeper->chain.index;
-	count->slack_s = reading.error_ns < BRIDGE_ERROR_NS ?
-				 0 :
-				 reading.error_ns / NS_PER_S + 1;
-	count->labelled = !count->slack_s;
-	if (count->slack_s)
-		keeper->accounts.told.votes = 0;
+	receiver->label_s =
+		nearest_second(reading.tai.ns) - receiver->chain.index;
+	count->slack_s = bridged ? 0 : reading.error_ns / NS_PER_S + 1;
+	count->labelled = bridged;
+	for (int i = 0; !bridged && i < SOURCES_OF_LABELS; i++)
+		timekeeper_accounts(keeper, i)->told.votes = 0;
+}
+
+static void shift_models(struct timekeeper *keeper, int64_t seconds)
+{
+	for (int i = 0; i < RECEIVERS; i++)
+		model_shift(&keeper->receivers[i].model, seconds);
+}
+
+static void shift_accounts(struct timekeeper *keeper, int64_t lead_s)
+{
+	for (int i = 0; i < SOURCES_OF_LABELS; i++)
+		accounts_shift(timekeeper_accounts(keeper, i), lead_s);
 }
 
 void count_move(struct timekeeper *keeper, int64_t seconds)
 {
 	struct count *count = &keeper->count;
 
-	count->label_s += seconds;
 	count->unsure_until.ns = MAX(count->unsure_until.ns, count->joined.ns);
-	model_shift(&keeper->model, seconds);
-	for (int i = 0; i < SECONDS_KEPT; i++)
-		keeper->seconds[i].named_s = 0;
+	shift_models(keeper, seconds);
+	for (int i = 0; i < RECEIVERS; i++) {
+		keeper->receivers[i].label_s += seconds;
+		seconds_withdraw(&keeper->receivers[i]);
+	}
 	keeper->consequences.moved_s += seconds;
 	count_reconsider(keeper, (struct raw_time){ 0 });
 }
@@ -106,15 +146,16 @@ static void start_count(struct timekeeper *keeper, int64_t lead_s)
 	if (count->slack_s && count->verdict.standing >= LABEL_OPEN)
 		count->unsure_until = now;
 	else if (count->slack_s)
-		keeper->consequences.ended = keeper->model.now.at;
+		keeper->consequences.ended = keeper->model->now.at;
 	count->joined.ns = count->slack_s ? now.ns : 0;
-	count->label_s += lead_s;
+	for (int i = 0; i < RECEIVERS; i++)
+		keeper->receivers[i].label_s += lead_s;
 	count->labelled = true;
 	count->slack_s = 0;
 	count->began = now;
 	count->decisions++;
 	evidence_forget(&keeper->evidence);
-	accounts_shift(&keeper->accounts, lead_s);
+	shift_accounts(keeper, lead_s);
 }
 
 /*
@@ -143,7 +184,7 @@ static void adopt(struct timekeeper *keeper, int64_t lead_s)
 {
 	count_move(keeper, lead_s);
 	evidence_shift(&keeper->evidence, lead_s);
-	accounts_shift(&keeper->accounts, lead_s);
+	shift_accounts(keeper, lead_s);
 	keeper->leaps.agreed_s = utc_now_s(keeper);
 	keeper->leaps.unsure_s = unsure_midnight_s(keeper, lead_s);
 }
@@ -158,14 +199,14 @@ static void take_label(struct timekeeper *keeper, int64_t lead_s)
 	}
 	keeper->count.verdict.standing = LABEL_OPEN;
 	start_count(keeper, lead_s);
-	model_shift(&keeper->model, lead_s);
+	shift_models(keeper, lead_s);
 	keeper->leaps.agreed_s = utc_now_s(keeper);
 	count_reconsider(keeper, (struct raw_time){ 0 });
 }
 
-void count_begin(struct timekeeper *keeper)
+void count_begin(struct receiver *receiver)
 {
-	start_count(keeper, keeper->accounts.told.lead_s);
+	start_count(receiver->keeper, receiver->accounts.told.lead_s);
 }
 
 static struct verdict weigh(const struct timekeeper *keeper)
@@ -178,8 +219,25 @@ static struct verdict weigh(const struct timekeeper *keeper)
 					TAI_MINUS_GPS_S);
 }
 
-void count_decide(struct timekeeper *keeper, struct raw_time leap_at_stake)
+/* The earliest that a receiver's rival may be a leap second; or 0. */
+static struct raw_time leap_in_question(const struct timekeeper *keeper)
 {
+	struct raw_time at = { 0 };
+
+	for (int i = 0; i < RECEIVERS; i++) {
+		const struct receiver *receiver = &keeper->receivers[i];
+
+		if (llabs(receiver->accounts.told.lead_s) == 1 &&
+		    receiver->leap_at_stake.ns &&
+		    (!at.ns || receiver->leap_at_stake.ns < at.ns))
+			at = receiver->leap_at_stake;
+	}
+	return at;
+}
+
+void count_decide(struct timekeeper *keeper)
+{
+	struct raw_time leap_at_stake = leap_in_question(keeper);
 	struct count *count = &keeper->count;
 	struct verdict is = weigh(keeper), was = count->verdict;
 
@@ -223,7 +281,9 @@ void count_choose(struct timekeeper *keeper, struct utc_time now)
 	keeper->leaps.unsure_s = 0;
 	keeper->leaps.step_votes = 0;
 	keeper->leaps.agreed_s = utc_now_s(keeper);
-	count_decide(keeper, (struct raw_time){ 0 });
+	for (int i = 0; i < RECEIVERS; i++)
+		keeper->receivers[i].leap_at_stake.ns = 0;
+	count_decide(keeper);
 	count_reconsider(keeper, (struct raw_time){ 0 });
 }
 
@@ -234,8 +294,6 @@ void count_state(struct timekeeper *keeper, struct state *state)
 
 	state_group(state, "label", -1);
 	state_flag(state, "labelled", &count->labelled);
-	state_seconds(state, "label", &count->label_s);
-	state_real(state, "delay", &keeper->accounts.usual_s);
 	state_raw(state, "began", &count->began);
 	state_int(state, "slack", &count->slack_s, 0, STATE_SECONDS_MAX);
 	state_raw(state, "joined", &count->joined);

@@ -28,23 +28,26 @@ int evidence_voice(struct evidence *evidence, int port, const char *protocol,
 		   const char *model)
 {
 	struct voice heard = { .port = port }, *voice;
-	int found = -1;
+	int found = -1, last = -1, others = 0;
 
 	make_word(heard.protocol, sizeof(heard.protocol), protocol);
 	make_word(heard.model, sizeof(heard.model), model);
 	for (int i = 0; i < evidence->voice_count; i++) {
 		voice = &evidence->voices[i];
-		if (voice->port == port &&
-		    may_be_same(voice->protocol, heard.protocol) &&
+		if (voice->port != port)
+			continue;
+		last = i;
+		others++;
+		if (may_be_same(voice->protocol, heard.protocol) &&
 		    may_be_same(voice->model, heard.model) &&
 		    (found < 0 || voice->speaking))
 			found = i;
 	}
 	/* With no room for more, the last stands for all that follow. */
-	if (found < 0 && evidence->voice_count < EVIDENCE_VOICES)
-		evidence->voice_count++;
-	voice = &evidence->voices[found < 0 ? evidence->voice_count - 1 :
-					      found];
+	if (found < 0 && others < VOICES_A_PORT &&
+	    evidence->voice_count < EVIDENCE_VOICES)
+		last = (int)evidence->voice_count++;
+	voice = &evidence->voices[found < 0 ? MAX(last, 0) : found];
 	voice->port = port;
 	memcpy(voice->protocol, heard.protocol, sizeof(heard.protocol));
 	if (found < 0 || *heard.model)
@@ -76,6 +79,36 @@ const struct voice *evidence_speaker(const struct evidence *evidence,
 		    evidence->voices[i].lead_s == lead_s)
 			return &evidence->voices[i];
 	return NULL;
+}
+
+int evidence_speakers(const struct evidence *evidence, int64_t lead_s)
+{
+	int count = 0;
+
+	for (int i = 0; i < evidence->voice_count; i++)
+		count += evidence->voices[i].speaking &&
+			 evidence->voices[i].lead_s == lead_s;
+	return count;
+}
+
+bool evidence_is_shared(const struct evidence *evidence)
+{
+	int count = 0;
+
+	for (int i = 0; i < evidence->voice_count; i++)
+		count += evidence->voices[i].speaking;
+	return count > 1;
+}
+
+int64_t claim_heard_on_s(const struct evidence *evidence,
+			 const struct claim *claim, int port)
+{
+	int64_t sum_s = 0;
+
+	for (int i = 0; i < evidence->voice_count; i++)
+		if (evidence->voices[i].port == port)
+			sum_s += claim->heard_s[i];
+	return sum_s;
 }
 
 int64_t claim_heard_s(const struct claim *claim)
@@ -148,6 +181,7 @@ void evidence_hear(struct evidence *evidence, const struct word *word)
 			evidence->voices[i].speaking = i == word->voice;
 	voice->lead_s = word->lead_s;
 	voice->cold = word->hearing == HEARD_COLD;
+	voice->vague = word->hearing == HEARD_VAGUE;
 	claim->heard_s[word->voice] += word->seconds;
 	claim->cold_s += word->hearing == HEARD_COLD ? word->seconds : 0;
 	claim->vague_s += word->hearing == HEARD_VAGUE ? word->seconds : 0;
@@ -165,16 +199,51 @@ void evidence_confirm(struct evidence *evidence, int64_t lead_s,
 			MIN(seconds, evidence->claims[i].cold_s);
 }
 
-void evidence_deny(struct evidence *evidence, int64_t lead_s)
+static void strike_out(struct evidence *evidence, struct claim *claim, int port)
 {
-	int i = index_of(evidence, lead_s);
-
-	if (i >= 0 && evidence->claims[i].number != evidence->chosen)
-		evidence->claims[i].denied = true;
+	for (int i = 0; i < evidence->voice_count; i++) {
+		if (evidence->voices[i].port != port)
+			continue;
+		claim->heard_s[i] = 0;
+		evidence->voices[i].speaking = false;
+	}
+	claim->vague_s = MIN(claim->vague_s, claim_heard_s(claim));
+	claim->cold_s =
+		MIN(claim->cold_s, claim_heard_s(claim) - claim->vague_s);
 }
 
-void evidence_discredit(struct evidence *evidence)
+void evidence_deny(struct evidence *evidence, int port, int64_t lead_s)
 {
+	int i = index_of(evidence, lead_s);
+	struct claim *claim = &evidence->claims[MAX(i, 0)];
+
+	if (i < 0 || claim->number == evidence->chosen)
+		return;
+	if (claim_heard_on_s(evidence, claim, port) < claim_heard_s(claim))
+		strike_out(evidence, claim, port);
+	else
+		claim->denied = true;
+}
+
+void evidence_dismiss(struct evidence *evidence, int port)
+{
+	for (int i = (int)evidence->claim_count; i--;) {
+		struct claim *claim = &evidence->claims[i];
+
+		if (!claim_heard_on_s(evidence, claim, port))
+			continue;
+		strike_out(evidence, claim, port);
+		if (claim->lead_s && !claim_heard_s(claim))
+			drop(evidence, i);
+	}
+}
+
+void evidence_discredit(struct evidence *evidence, int port)
+{
+	if (evidence_is_shared(evidence)) {
+		evidence_dismiss(evidence, port);
+		return;
+	}
 	for (int i = 0; i < evidence->claim_count; i++) {
 		struct claim *claim = &evidence->claims[i];
 
@@ -226,7 +295,10 @@ void evidence_forget(struct evidence *evidence)
 void evidence_state(struct evidence *evidence, struct state *state)
 {
 	static const char *const heard_keys[EVIDENCE_VOICES] = {
-		"heard0", "heard1", "heard2", "heard3"
+		"heard0",  "heard1",  "heard2",	 "heard3",  "heard4",
+		"heard5",  "heard6",  "heard7",	 "heard8",  "heard9",
+		"heard10", "heard11", "heard12", "heard13", "heard14",
+		"heard15", "heard16",
 	};
 
 	state_group(state, "evidence", -1);
@@ -238,13 +310,14 @@ void evidence_state(struct evidence *evidence, struct state *state)
 		struct voice *voice = &evidence->voices[i];
 
 		state_group(state, "voice", i);
-		state_int(state, "port", &voice->port, 0, PORT_COUNT - 1);
+		state_int(state, "port", &voice->port, 0, PORT_CHRONY);
 		state_word(state, "protocol", voice->protocol,
 			   sizeof(voice->protocol));
 		state_word(state, "model", voice->model, sizeof(voice->model));
 		state_flag(state, "speaking", &voice->speaking);
 		state_seconds(state, "lead", &voice->lead_s);
 		state_flag(state, "cold", &voice->cold);
+		state_flag(state, "vague", &voice->vague);
 		state_raw(state, "dissent", &voice->dissent);
 	}
 	for (int i = 0; i < evidence->claim_count; i++) {

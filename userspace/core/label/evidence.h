@@ -7,10 +7,12 @@
 #ifndef CORE_LABEL_EVIDENCE_H
 #define CORE_LABEL_EVIDENCE_H
 
+#include "core/base/settings.h"
 #include "core/base/state.h"
 
 #define EVIDENCE_CLAIMS 12
-#define EVIDENCE_VOICES 4
+#define VOICES_A_PORT 4
+#define EVIDENCE_VOICES (RECEIVERS * VOICES_A_PORT + REFEREES)
 /* A label that has been heard for longer is no more sure. */
 #define EVIDENCE_CAP_S 3600
 /* No label takes the place of another on less than this. */
@@ -23,6 +25,7 @@ struct voice {
 	bool speaking; /* until another has spoken on its port */
 	int64_t lead_s; /* what it said last */
 	bool cold; /* and that may come from a stale UTC offset */
+	bool vague; /* or have been misplaced */
 	struct raw_time dissent; /* when it last left the label in use */
 };
 
@@ -84,10 +87,13 @@ void evidence_hear(struct evidence *evidence, const struct word *word);
 /* So many seconds that were heard cold have proved not to be. */
 void evidence_confirm(struct evidence *evidence, int64_t lead_s,
 		      int64_t seconds);
-/* It has no weight until it is claimed again. */
-void evidence_deny(struct evidence *evidence, int64_t lead_s);
-/* All that has been heard was misread, as with a wrong time zone. */
-void evidence_discredit(struct evidence *evidence);
+/* The port takes back its latest word, which has no weight unless others give
+ * it. */
+void evidence_deny(struct evidence *evidence, int port, int64_t lead_s);
+/* All that was heard on this port was misread, as with a wrong time zone. */
+void evidence_discredit(struct evidence *evidence, int port);
+/* The port has no say, and what it has said counts for nothing. */
+void evidence_dismiss(struct evidence *evidence, int port);
 /* This label was the one in use, but for a leap second. */
 void evidence_withdraw(struct evidence *evidence, int64_t lead_s);
 /* The operator's choice outweighs all that has been heard. */
@@ -104,6 +110,13 @@ const struct claim *evidence_claim(const struct evidence *evidence,
 /* One that says so now, or that did when it fell silent; or NULL. */
 const struct voice *evidence_speaker(const struct evidence *evidence,
 				     int64_t lead_s);
+/* How many say so. */
+int evidence_speakers(const struct evidence *evidence, int64_t lead_s);
+/* More than one port has a say. */
+bool evidence_is_shared(const struct evidence *evidence);
+/* The seconds for which this port has claimed it. */
+int64_t claim_heard_on_s(const struct evidence *evidence,
+			 const struct claim *claim, int port);
 int64_t claim_heard_s(const struct claim *claim);
 /* A cold start could explain all of it. */
 bool claim_is_cold(const struct claim *claim);

@@ -8,7 +8,8 @@ static void take_leap(struct timekeeper *keeper, struct utc_time utc,
 		      int64_t lead_s)
 {
 	evidence_withdraw(&keeper->evidence, lead_s);
-	accounts_withdraw(&keeper->accounts, lead_s);
+	for (int i = 0; i < SOURCES_OF_LABELS; i++)
+		accounts_withdraw(timekeeper_accounts(keeper, i), lead_s);
 	count_reconsider(
 		keeper,
 		count_raw_of(keeper,
@@ -36,10 +37,11 @@ static bool has_older_neighbour(const struct timekeeper *keeper,
 	return false;
 }
 
-bool leap_step_at_midnight(struct timekeeper *keeper, struct utc_time utc,
+bool leap_step_at_midnight(struct receiver *receiver, struct utc_time utc,
 			   struct vote *vote)
 {
-	const struct accounts *accounts = &keeper->accounts;
+	struct timekeeper *keeper = receiver->keeper;
+	const struct accounts *accounts = &receiver->accounts;
 	struct leap_tracker *leaps = &keeper->leaps;
 	int64_t moved_s = -tai_from_utc(&leaps->table, utc).ns / NS_PER_S;
 
@@ -59,15 +61,28 @@ bool leap_step_at_midnight(struct timekeeper *keeper, struct utc_time utc,
 	return true;
 }
 
-struct raw_time leap_step_taken_late(struct timekeeper *keeper,
+/* A source that has not stepped since midnight says that there was no leap. */
+static bool is_opposed(const struct evidence *evidence,
+		       const struct claim *ours, int64_t lead_s,
+		       struct raw_time midnight)
+{
+	int against = evidence_speakers(evidence, 0);
+
+	return against && ours->last.ns > midnight.ns + 2 * NS_PER_S &&
+	       evidence_speakers(evidence, lead_s) <= against;
+}
+
+struct raw_time leap_step_taken_late(struct receiver *receiver,
 				     struct utc_time utc)
 {
-	const struct accounts *accounts = &keeper->accounts;
+	struct timekeeper *keeper = receiver->keeper;
+	const struct accounts *accounts = &receiver->accounts;
 	const struct claim *ours = evidence_claim(&keeper->evidence, 0);
 	int64_t lead_s = accounts->told.lead_s, midnight_s, needed_s;
 	int64_t lasted_ns = raw_diff(keeper->sink->now, accounts->told.since);
 	struct utc_time began = { utc.ns - lasted_ns, false };
 	struct raw_time midnight;
+	bool unsure;
 
 	if (llabs(lead_s) != 1 || !ours ||
 	    ours->number == keeper->evidence.chosen ||
@@ -78,13 +93,17 @@ struct raw_time leap_step_taken_late(struct timekeeper *keeper,
 	needed_s = leap_tracker_late_after_s(&keeper->leaps, began, lead_s);
 	if (!needed_s || keeper->count.began.ns > midnight.ns)
 		return (struct raw_time){ 0 };
-	if (accounts->vague || lasted_ns < needed_s * NS_PER_S)
+	if (accounts->vague || lasted_ns < needed_s * NS_PER_S ||
+	    is_opposed(&keeper->evidence, ours, lead_s, midnight))
 		return raw_add(midnight, -2 * NS_PER_S);
 	leap_tracker_take_late(&keeper->leaps, utc, lead_s);
-	if (keeper->leaps.unsure_s || (lead_s < 0 && claim_is_cold(ours)))
+	/* It may be that the label was wrong all along. */
+	unsure = (lead_s < 0 && claim_is_cold(ours)) ||
+		 (evidence_is_shared(&keeper->evidence) &&
+		  !claim_heard_on_s(&keeper->evidence, ours, receiver->port));
+	if (keeper->leaps.unsure_s || unsure)
 		count_reconsider(keeper, (struct raw_time){ 0 });
-	keeper->leaps.unsure_s =
-		lead_s < 0 && claim_is_cold(ours) ? midnight_s : 0;
+	keeper->leaps.unsure_s = unsure ? midnight_s : 0;
 	take_leap(keeper, utc, lead_s);
 	return (struct raw_time){ 0 };
 }

@@ -52,8 +52,7 @@ void leap_tracker_set_table(struct leap_tracker *tracker,
 	}
 }
 
-bool leap_tracker_agreed(struct leap_tracker *tracker, struct utc_time utc,
-			 enum leap_warning warning)
+void leap_tracker_agreed(struct leap_tracker *tracker, struct utc_time utc)
 {
 	int64_t midnight_s = next_midnight(utc);
 
@@ -64,6 +63,13 @@ bool leap_tracker_agreed(struct leap_tracker *tracker, struct utc_time utc,
 		tracker->table.count--;
 	tracker->agreed_s = whole(utc);
 	tracker->step_votes = 0;
+}
+
+void leap_tracker_warned(struct leap_tracker *tracker, struct utc_time utc,
+			 enum leap_warning warning)
+{
+	int64_t midnight_s = next_midnight(utc);
+
 	tracker->warnings =
 		warning == tracker->warning ? tracker->warnings + 1 : 1;
 	tracker->warning = warning;
@@ -72,9 +78,9 @@ bool leap_tracker_agreed(struct leap_tracker *tracker, struct utc_time utc,
 	    tracker->warnings < WARNINGS_TO_BELIEVE ||
 	    midnight_s < tracker->given.expires_s || utc.leap ||
 	    leaps_last_chance(midnight_s) != midnight_s)
-		return false;
-	return set_step(tracker, &tracker->table, midnight_s,
-			(warning == LEAP_INSERT) - (warning == LEAP_DELETE));
+		return;
+	set_step(tracker, &tracker->table, midnight_s,
+		 (warning == LEAP_INSERT) - (warning == LEAP_DELETE));
 }
 
 /*
@@ -117,9 +123,13 @@ bool leap_tracker_explains(struct leap_tracker *tracker, struct utc_time utc,
 		vote.lead_s = tai_from_utc(&table, utc).ns / NS_PER_S + lead_s;
 		if (!accounts_fits_label(accounts, &vote))
 			continue;
-		tracker->step_votes =
-			step == tracker->step ? tracker->step_votes + 1 : 1;
+		/* Two receivers that misspell one second give one vote. */
+		if (step != tracker->step || !tracker->step_votes)
+			tracker->step_votes = 1;
+		else if (raw_diff(vote.pulse, tracker->step_at) > NS_PER_S / 2)
+			tracker->step_votes++;
 		tracker->step = step;
+		tracker->step_at = vote.pulse;
 		if (tracker->step_votes >= LEAP_VOTES_TO_BELIEVE) {
 			tracker->table = table;
 			tracker->changed_s = whole(utc);
@@ -214,6 +224,7 @@ void leap_tracker_state(struct leap_tracker *tracker, struct state *state)
 	state_count(state, "warnings", &tracker->warnings);
 	state_int(state, "step", &tracker->step, -1, 1);
 	state_count(state, "votes", &tracker->step_votes);
+	state_raw(state, "step_at", &tracker->step_at);
 	state_count(state, "ahead", &tracker->ahead_votes);
 	state_seconds(state, "changed", &tracker->changed_s);
 	state_seconds(state, "unsure", &tracker->unsure_s);

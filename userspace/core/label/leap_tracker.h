@@ -19,6 +19,7 @@ struct leap_tracker {
 	int64_t agreed_s; /* UTC of the last message that fitted; 0 if none */
 	int64_t warning, warnings; /* an enum leap_warning, so many in a row */
 	int64_t step, step_votes; /* a leap that would explain the messages */
+	struct raw_time step_at; /* the pulse of the latest such vote */
 	int64_t ahead_votes;
 	int64_t changed_s; /* when a step of the time last changed the table */
 	/* A step after this midnight was a leap or a correction: none can tell.
@@ -30,8 +31,10 @@ struct leap_tracker {
 void leap_tracker_set_table(struct leap_tracker *tracker,
 			    const struct leap_table *table);
 
-/* A message that fitted the label. True if the table changed. */
-bool leap_tracker_agreed(struct leap_tracker *tracker, struct utc_time utc,
+/* A message that fitted the label. */
+void leap_tracker_agreed(struct leap_tracker *tracker, struct utc_time utc);
+/* What that message said of a coming leap second. */
+void leap_tracker_warned(struct leap_tracker *tracker, struct utc_time utc,
 			 enum leap_warning warning);
 
 /*

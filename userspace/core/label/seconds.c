@@ -7,24 +7,27 @@
 #include "core/label/timekeeper.h"
 #include "util/util.h"
 
-/* chrony drops what is older than two of its 4 s polls. */
+/* chrony drops what is older than two of its polls, which may be 4 s. */
 #define SAMPLE_AGE_NS (4 * NS_PER_S)
+/* The other receiver stands in soon enough for a poll of 1 s. */
+#define MESSAGE_WAIT_NS (1250 * NS_PER_MS)
+#define SILENT_NS (2250 * NS_PER_MS)
 #define QERR_WAIT_NS (900 * NS_PER_MS)
 /* A pulse's slow errors, which no scatter shows: with its qerr, and without. */
 #define QERR_LEFT_NS 5
 #define SAWTOOTH_NS 25
 #define QERR_MAX_PS (1000 * 1000 * 1000)
 
-static struct second *slot(struct timekeeper *keeper, int64_t index)
+static struct second *slot(struct receiver *receiver, int64_t index)
 {
-	return &keeper->seconds[floor_mod(index, SECONDS_KEPT)];
+	return &receiver->seconds[floor_mod(index, SECONDS_KEPT)];
 }
 
 /* NULL if that second is too far from the latest pulse. */
-static struct second *second_at(struct timekeeper *keeper, int64_t index)
+static struct second *second_at(struct receiver *receiver, int64_t index)
 {
-	struct second *second = slot(keeper, index);
-	int64_t ahead = index - keeper->chain.index;
+	struct second *second = slot(receiver, index);
+	int64_t ahead = index - receiver->chain.index;
 
 	if (ahead <= -SECONDS_KEPT || ahead >= SECONDS_KEPT ||
 	    second->index > index)
@@ -34,40 +37,33 @@ static struct second *second_at(struct timekeeper *keeper, int64_t index)
 	return second;
 }
 
-struct reading seconds_read_latest(const struct timekeeper *keeper)
-{
-	return model_read(&keeper->model,
-			  raw_add(keeper->chain.last,
-				  -keeper->settings->pulse_delay_ns),
-			  STAMP_INTERRUPT);
-}
-
 static void note_clock(struct timekeeper *keeper, struct second *second)
 {
 	second->clock_epoch = keeper->system.epoch;
 	second->clock_offset_ns = keeper->system.offset_ns;
 }
 
-void seconds_edge(struct timekeeper *keeper, const struct edge *edge)
+void seconds_edge(struct receiver *receiver, const struct edge *edge)
 {
+	struct timekeeper *keeper = receiver->keeper;
 	enum chain_verdict verdict;
 	struct second *second;
 
 	if (edge->flags & SHOTCLOCK_EDGE_CLEAR) {
-		chain_clear(&keeper->chain, edge->stamp);
+		chain_clear(&receiver->chain, edge->stamp);
 		return;
 	}
-	verdict = chain_assert(&keeper->chain, edge->stamp);
+	verdict = chain_assert(&receiver->chain, edge->stamp);
 	if (verdict == CHAIN_STRAY)
 		return;
 	if (verdict == CHAIN_NEW) {
-		memset(keeper->seconds, 0, sizeof(keeper->seconds));
-		count_resume(keeper);
+		memset(receiver->seconds, 0, sizeof(receiver->seconds));
+		count_resume(receiver);
 	}
-	second = second_at(keeper, keeper->chain.index);
+	second = second_at(receiver, receiver->chain.index);
 	if (!second || second->done)
 		return;
-	keeper->pulses += !second->has_pulse;
+	receiver->pulses += !second->has_pulse;
 	second->has_pulse = true;
 	second->edge = *edge;
 	note_clock(keeper, second);
@@ -75,18 +71,21 @@ void seconds_edge(struct timekeeper *keeper, const struct edge *edge)
 
 void seconds_clock(struct timekeeper *keeper, int64_t real_ns)
 {
-	struct second *second = slot(keeper, keeper->chain.index);
 	struct raw_time now = keeper->sink->now;
-	/* A trace may give the pair after the edge that it goes with. */
-	bool of_pulse = second->has_pulse && second->edge.stamp.ns == now.ns &&
-			keeper->system.at.ns != now.ns;
+	bool is_news = keeper->system.at.ns != now.ns;
 
 	sysclock_pair(&keeper->system, now, real_ns);
-	if (of_pulse)
-		note_clock(keeper, second);
+	/* A trace may give the pair after the edge that it goes with. */
+	for (int i = 0; is_news && i < RECEIVERS; i++) {
+		struct receiver *receiver = &keeper->receivers[i];
+		struct second *second = slot(receiver, receiver->chain.index);
+
+		if (second->has_pulse && second->edge.stamp.ns == now.ns)
+			note_clock(keeper, second);
+	}
 }
 
-void seconds_qerr(struct timekeeper *keeper, const struct qerr_report *report,
+void seconds_qerr(struct receiver *receiver, const struct qerr_report *report,
 		  struct raw_time burst, const char *protocol)
 {
 	struct qerr_rule rule;
@@ -94,19 +93,19 @@ void seconds_qerr(struct timekeeper *keeper, const struct qerr_report *report,
 	double fraction;
 	int64_t index, qerr_ps;
 
-	if (!chain_is_alive(&keeper->chain, burst) ||
+	if (!chain_is_alive(&receiver->chain, burst) ||
 	    report->qerr_ps < -QERR_MAX_PS || report->qerr_ps > QERR_MAX_PS)
 		return;
-	index = chain_place(&keeper->chain, burst, &fraction);
-	index = accounts_own_pulse(&keeper->accounts, index, fraction);
-	qerr_receiver(&keeper->qerr, protocol);
-	qerr_hear(&keeper->qerr, index, report);
-	rule = qerr_rule(&keeper->qerr, &keeper->settings->decoder);
+	index = chain_place(&receiver->chain, burst, &fraction);
+	index = accounts_own_pulse(&receiver->accounts, index, fraction);
+	qerr_receiver(&receiver->qerr, protocol);
+	qerr_hear(&receiver->qerr, index, report);
+	rule = qerr_rule(&receiver->qerr, &receiver->settings->decoder);
 	qerr_ps = qerr_scaled_ps(rule, report->qerr_ps);
 	if (!rule.sign || llabs(qerr_ps) > QERR_MAX_PS ||
-	    !qerr_is_credible(&keeper->qerr, rule, report->qerr_ps))
+	    !qerr_is_credible(&receiver->qerr, rule, report->qerr_ps))
 		return;
-	second = second_at(keeper, index + (rule.pulse == PULSE_NEXT));
+	second = second_at(receiver, index + (rule.pulse == PULSE_NEXT));
 	if (!second)
 		return;
 	second->has_qerr = true;
@@ -114,11 +113,12 @@ void seconds_qerr(struct timekeeper *keeper, const struct qerr_report *report,
 	second->qerr_sign = rule.sign;
 }
 
-void seconds_name(struct timekeeper *keeper, int64_t index, int64_t tai_s,
+void seconds_name(struct receiver *receiver, int64_t index, int64_t tai_s,
 		  const struct time_report *report)
 {
-	struct second *second = second_at(keeper, index);
+	struct second *second = second_at(receiver, index);
 
+	receiver->late_ns = report->late_ns;
 	if (second) {
 		second->named_s = tai_s;
 		second->late_ns = report->late_ns;
@@ -126,20 +126,20 @@ void seconds_name(struct timekeeper *keeper, int64_t index, int64_t tai_s,
 	}
 }
 
-void seconds_withdraw(struct timekeeper *keeper)
+void seconds_withdraw(struct receiver *receiver)
 {
 	for (int i = 0; i < SECONDS_KEPT; i++)
-		keeper->seconds[i].named_s = 0;
+		receiver->seconds[i].named_s = 0;
 }
 
-static struct observation observe(const struct timekeeper *keeper,
+static struct observation observe(const struct receiver *receiver,
 				  const struct second *second, int64_t qerr_ns)
 {
 	const struct edge *edge = &second->edge;
 	struct observation pulse = {
 		.stamp = raw_add(edge->stamp,
 				 second->qerr_sign * qerr_ns - second->late_ns -
-					 keeper->settings->pulse_delay_ns),
+					 receiver->settings->pulse_delay_ns),
 		.tai = { second->named_s * NS_PER_S },
 		.by_interrupt = !(edge->flags &
 				  (SHOTCLOCK_EDGE_POLLED | EDGE_HARDWARE)),
@@ -181,83 +181,147 @@ static bool may_sample(const struct timekeeper *keeper,
 	       !count_doubts(keeper, second->edge.stamp, pulse->tai);
 }
 
-static void use(struct timekeeper *keeper, struct second *second)
+/* Each second goes out once: from the receiver in use, if it can. */
+static bool may_give(const struct receiver *receiver, struct raw_time stamp,
+		     bool wild)
 {
+	const struct timekeeper *keeper = receiver->keeper;
+
+	if (raw_diff(stamp, keeper->given) < NS_PER_S / 2)
+		return false;
+	if (receiver_is_in_use(receiver))
+		return !wild || !failover_is_sound(receiver_other(receiver));
+	return !wild && failover_is_sound(receiver);
+}
+
+static void use(struct receiver *receiver, struct second *second)
+{
+	struct timekeeper *keeper = receiver->keeper;
 	struct output output = { .kind = OUTPUT_PULSE };
+	struct model *model = &receiver->model;
 	struct pulse *pulse = &output.pulse;
 	struct observation seen;
 	struct residual residual;
 	struct raw_time edge;
 
 	second->done = true;
-	qerr_pulse(&keeper->qerr, second->index, &second->edge,
+	qerr_pulse(&receiver->qerr, second->index, &second->edge,
 		   second->late_ns);
 	pulse->edge = second->edge;
 	pulse->qerr_ns = round_ns(second->qerr_ps / 1000.0);
-	seen = observe(keeper, second, pulse->qerr_ns);
-	residual = model_pulse(&keeper->model, &seen);
+	seen = observe(receiver, second, pulse->qerr_ns);
+	residual = failover_pulse(receiver, &seen, &second->edge);
+	if (!may_give(receiver, second->edge.stamp, residual.wild))
+		return;
 	pulse->tai = seen.tai;
 	pulse->utc = utc_from_tai(&keeper->leaps.table, seen.tai);
 	pulse->residual_ns = round_ns(residual.late_ns);
-	pulse->error_ns = model_read(&keeper->model, seen.stamp,
-				     second->edge.flags & EDGE_HARDWARE ?
-					     STAMP_PRECISE :
-					     STAMP_INTERRUPT)
-				  .error_ns;
-	pulse->is_steady = !residual.wild && !keeper->model.excursion.stage;
+	pulse->error_ns =
+		model_read(model, seen.stamp, stamp_kind_of(&second->edge))
+			.error_ns;
+	pulse->is_steady = !residual.wild && !model->excursion.stage;
 	pulse->late_ns = raw_diff(second->edge.stamp, seen.stamp);
-	pulse->doubt_ns = round_ns(seen.admitted_ns +
-				   step_doubt_ns(&keeper->model.step)) +
-			  (second->has_qerr ? QERR_LEFT_NS : SAWTOOTH_NS);
-	edge = true_edge(&keeper->model, &second->edge, &seen,
-			 residual.outlier);
+	pulse->doubt_ns =
+		round_ns(seen.admitted_ns + step_doubt_ns(&model->step)) +
+		(second->has_qerr ? QERR_LEFT_NS : SAWTOOTH_NS);
+	edge = true_edge(model, &second->edge, &seen, residual.outlier);
 	pulse->is_sample = !residual.wild &&
 			   may_sample(keeper, second, pulse) &&
 			   !__builtin_sub_overflow(pulse->utc.ns - edge.ns,
 						   second->clock_offset_ns,
 						   &pulse->offset_ns);
-	pulse->smoothing_ns = round_ns(
-		estimate_time(&keeper->model.now, edge, false, seen.tai));
+	pulse->smoothing_ns =
+		round_ns(estimate_time(&model->now, edge, false, seen.tai));
 	pulse->leap = leap_tracker_today(&keeper->leaps, pulse->utc);
+	failover_correct(receiver, pulse);
+	keeper->given = second->edge.stamp;
 	keeper->samples += pulse->is_sample;
 	keeper->last_pulse = *pulse;
 	sink_emit(keeper->sink, &output);
 }
 
-static bool is_ready(struct timekeeper *keeper, const struct second *second)
+static bool is_ready(struct receiver *receiver, const struct second *second)
 {
-	const struct second *previous = slot(keeper, second->index - 1);
+	struct timekeeper *keeper = receiver->keeper;
+	const struct second *previous = slot(receiver, second->index - 1);
 	struct raw_time now = keeper->sink->now;
 
 	/* A pulse that is named ahead may be given its error only after. */
 	if (!second->has_qerr && previous->has_qerr &&
 	    raw_diff(now, second->edge.stamp) < QERR_WAIT_NS)
 		return false;
-	return chain_is_settled(&keeper->chain, second->edge.stamp, now);
+	return chain_is_settled(&receiver->chain, second->edge.stamp, now);
+}
+
+/* The receiver in use may yet give this second. */
+static bool must_wait(struct receiver *receiver, const struct second *second)
+{
+	struct receiver *other = receiver_other(receiver);
+	int64_t index = second->named_s - other->label_s;
+	const struct second *rival = slot(other, index);
+	bool came = rival->index == index && rival->has_pulse;
+
+	return !receiver_is_in_use(receiver) && !(came && rival->done) &&
+	       raw_diff(receiver->keeper->sink->now, second->edge.stamp) <
+		       (came ? MESSAGE_WAIT_NS : NS_PER_S / 2);
+}
+
+/*
+ * A receiver that vouched for its pulse, and then fell silent, may have lost
+ * only its port. If the other has no pulse to offer, it names this one.
+ */
+static void borrow_name(struct receiver *receiver, struct second *second)
+{
+	const struct receiver *other = receiver_other(receiver);
+	struct raw_time now = receiver->keeper->sink->now;
+
+	if (!receiver->vouching || !other->vouching ||
+	    raw_diff(now, receiver->valid_to) < SILENT_NS ||
+	    raw_diff(now, other->valid_to) >= SILENT_NS ||
+	    second->edge.stamp.ns < receiver->valid_to.ns ||
+	    !other->accounts.told.votes || failover_is_sound(other) ||
+	    (receiver->chain.wrong_edge && receiver->settings->check_edge))
+		return;
+	second->named_s = second->index + receiver->label_s;
+	second->late_ns = receiver->late_ns;
+	second->error_ns = round_ns(receiver->model.admitted_ns);
+}
+
+static void settle(struct receiver *receiver, bool last)
+{
+	for (int age = SECONDS_KEPT - 1; age >= 0; age--) {
+		int64_t index = receiver->chain.index - age;
+		struct second *second = slot(receiver, index);
+
+		if (second->index != index || !second->has_pulse ||
+		    second->done)
+			continue;
+		if (!second->named_s)
+			borrow_name(receiver, second);
+		if (!second->named_s ||
+		    second->named_s != index + receiver->label_s)
+			continue;
+		if (!last && (!is_ready(receiver, second) ||
+			      must_wait(receiver, second)))
+			return;
+		use(receiver, second);
+	}
 }
 
 void seconds_settle(struct timekeeper *keeper, bool last)
 {
 	if (!keeper->count.labelled)
 		return;
-	for (int age = SECONDS_KEPT - 1; age >= 0; age--) {
-		int64_t index = keeper->chain.index - age;
-		struct second *second = slot(keeper, index);
-
-		if (second->index != index || !second->has_pulse ||
-		    second->done || !second->named_s ||
-		    second->named_s != index + keeper->count.label_s)
-			continue;
-		if (!last && !is_ready(keeper, second))
-			return;
-		use(keeper, second);
-	}
+	settle(keeper->in_use, last);
+	failover_review(keeper);
+	for (int i = 0; keeper->settings->has_spare && i < RECEIVERS; i++)
+		settle(&keeper->receivers[i], last);
 }
 
-void seconds_state(struct timekeeper *keeper, struct state *state)
+void seconds_state(struct receiver *receiver, struct state *state)
 {
 	for (int i = 0; i < SECONDS_KEPT; i++) {
-		struct second *second = &keeper->seconds[i];
+		struct second *second = &receiver->seconds[i];
 
 		state_group(state, "second", i);
 		state_seconds(state, "index", &second->index);
@@ -267,7 +331,7 @@ void seconds_state(struct timekeeper *keeper, struct state *state)
 		state_int(state, "named", &second->named_s, 0,
 			  STATE_SECONDS_MAX);
 		STATE_INT(state, "input", second->edge.input, 0,
-			  SHOTCLOCK_INPUTS - 1);
+			  SHOTCLOCK_ALL_INPUTS - 1);
 		STATE_INT(state, "flags", second->edge.flags, 0, UINT16_MAX);
 		state_raw(state, "stamp", &second->edge.stamp);
 		state_int(state, "spread", &second->edge.spread_ns, 0,

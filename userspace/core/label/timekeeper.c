@@ -22,9 +22,52 @@ void timekeeper_init(struct timekeeper *keeper,
 
 	keeper->settings = settings;
 	keeper->sink = sink;
-	model_init(&keeper->model);
+	for (int i = 0; i < RECEIVERS; i++) {
+		struct receiver *receiver = &keeper->receivers[i];
+
+		receiver->keeper = keeper;
+		receiver->settings = &settings->receivers[i];
+		receiver->port = PORT_GPS + i;
+		model_init(&receiver->model);
+	}
+	pair_init(&keeper->failover.pair);
+	keeper->in_use = keeper->receivers;
+	keeper->model = &keeper->in_use->model;
 	leaps_builtin(&table);
 	leap_tracker_set_table(&keeper->leaps, &table);
+}
+
+struct accounts *timekeeper_accounts(struct timekeeper *keeper, int source)
+{
+	return source < RECEIVERS ?
+		       &keeper->receivers[source].accounts :
+		       &keeper->referees[source - RECEIVERS].accounts;
+}
+
+static bool has_vote(const struct timekeeper *keeper, int source)
+{
+	if (source < RECEIVERS)
+		return !source || keeper->settings->has_spare;
+	return keeper->settings->referees[source - RECEIVERS].votes;
+}
+
+void timekeeper_configure(struct timekeeper *keeper)
+{
+	const struct core_settings *settings = keeper->settings;
+	bool shared = evidence_is_shared(&keeper->evidence);
+
+	for (int i = 0; i < RECEIVERS; i++)
+		keeper->receivers[i].model.wander =
+			settings->wander_ppm_per_hour * 1000 / 3600;
+	for (int i = 0; i < SOURCES_OF_LABELS; i++)
+		if (!has_vote(keeper, i))
+			evidence_dismiss(&keeper->evidence,
+					 i < RECEIVERS ?
+						 PORT_GPS + i :
+						 PORT_NAV + i - RECEIVERS);
+	if (shared)
+		count_decide(keeper);
+	failover_configure(keeper);
 }
 
 /* The label came from UTC: a leap that it did not know of moves TAI instead. */
@@ -51,9 +94,10 @@ void timekeeper_set_leaps(struct timekeeper *keeper,
 						     2));
 }
 
-bool timekeeper_resolve(const struct timekeeper *keeper, struct utc_time *utc)
+bool timekeeper_resolve(const struct receiver *receiver, struct utc_time *utc)
 {
-	const struct estimate *known = &keeper->model.now;
+	const struct timekeeper *keeper = receiver->keeper;
+	const struct estimate *known = &keeper->model->now;
 	int64_t ahead_ns = known->tai.ns - utc->ns;
 	int64_t eras = floor_div(ahead_ns + ERA_NS / 2, ERA_NS);
 
@@ -65,11 +109,11 @@ bool timekeeper_resolve(const struct timekeeper *keeper, struct utc_time *utc)
 	}
 	if (gps_is_default_date(*utc))
 		return false;
-	*utc = gps_unroll(*utc, keeper->settings->not_before);
+	*utc = gps_unroll(*utc, receiver->settings->not_before);
 	return utc->ns / NS_PER_S < STATE_SECONDS_MAX - S_PER_WEEK;
 }
 
-static int64_t reading_of(const struct core_settings *settings)
+static int64_t reading_of(const struct receiver_settings *settings)
 {
 	const struct decoder_options *d = &settings->decoder;
 	int64_t parts[] = { settings->not_before.ns / NS_PER_S, d->year,
@@ -84,122 +128,162 @@ static int64_t reading_of(const struct core_settings *settings)
 }
 
 /* A new label that comes with new settings is those settings' doing. */
-static void note_settings(struct timekeeper *keeper)
+static void note_settings(struct receiver *receiver)
 {
-	int64_t reading = reading_of(keeper->settings);
+	struct timekeeper *keeper = receiver->keeper;
+	int64_t reading = reading_of(receiver->settings);
 
-	if (keeper->reading && keeper->reading != reading &&
-	    keeper->accounts.told.lead_s)
-		evidence_discredit(&keeper->evidence);
-	keeper->reading = reading;
+	if (receiver->reading && receiver->reading != reading &&
+	    receiver->accounts.told.lead_s)
+		evidence_discredit(&keeper->evidence, receiver->port);
+	receiver->reading = reading;
 }
 
-static void count_vote(struct timekeeper *keeper,
+/* Not on the other's pulses, for which only that can vouch. */
+static bool may_open(const struct receiver *receiver)
+{
+	struct raw_time now = receiver->keeper->sink->now;
+
+	return chain_is_alive(&receiver->chain, now) ||
+	       !chain_is_alive(&receiver_other(receiver)->chain, now);
+}
+
+static void bear_out(struct receiver *receiver, struct utc_time utc,
+		     enum leap_warning warning)
+{
+	struct leap_tracker *leaps = &receiver->keeper->leaps;
+
+	leap_tracker_agreed(leaps, utc);
+	/* Their warnings may differ, and must be heard several times running.
+	 */
+	if (receiver_is_in_use(receiver))
+		leap_tracker_warned(leaps, utc, warning);
+}
+
+static void count_vote(struct receiver *receiver,
 		       const struct time_report *report, struct utc_time utc,
 		       const struct vote *vote)
 {
-	struct accounts *accounts = &keeper->accounts;
+	struct timekeeper *keeper = receiver->keeper;
+	struct accounts *accounts = &receiver->accounts;
 	const struct account *told = &accounts->told;
 	struct count *count = &keeper->count;
 	int next = report->pulse == PULSE_NEXT && !report->has_mark;
 	/* It contradicts no label, so it may be the first. */
-	bool opens = !count->labelled &&
-		     (!count->slack_s || llabs(vote->lead_s) <= count->slack_s);
-	int64_t index = vote->tai_s + next - count->label_s;
+	bool opens = count_is_open(count, vote);
+	int64_t index = vote->tai_s + next - receiver->label_s;
 
 	if (opens && !vote->prompt)
 		return;
 	if (!accounts_vote(accounts, vote, opens ? NULL : &keeper->evidence)) {
 		if (opens)
-			seconds_name(keeper, index - vote->lead_s,
+			seconds_name(receiver, index - vote->lead_s,
 				     vote->tai_s + next, report);
 		return;
 	}
 	/* The pulse is on the count, whatever the receiver calls it. */
 	index -= told->lead_s;
-	seconds_name(keeper, index,
-		     index + count->label_s + (opens ? told->lead_s : 0),
+	seconds_name(receiver, index,
+		     index + receiver->label_s + (opens ? told->lead_s : 0),
 		     report);
 	if (opens && !vote->unsure)
-		keeper->obstacle = OBSTACLE_RARE;
-	if (opens && (told->votes < VOTES_TO_LABEL || vote->unsure))
+		receiver->obstacle = OBSTACLE_RARE;
+	if (opens && (told->votes < VOTES_TO_LABEL || vote->unsure ||
+		      !may_open(receiver)))
 		return;
 	if (opens)
-		count_begin(keeper);
+		count_begin(receiver);
 	if (!vote->prompt)
 		return;
-	keeper->obstacle = OBSTACLE_NONE;
-	note_settings(keeper);
+	receiver->obstacle = OBSTACLE_NONE;
+	note_settings(receiver);
 	if (!told->lead_s) {
-		keeper->agreements++;
-		leap_tracker_agreed(&keeper->leaps, utc, report->leap);
+		receiver->agreements++;
+		bear_out(receiver, utc, report->leap);
 	} else if (!count->verdict.standing && !accounts->cold) {
 		/* A receiver that is overruled still shows that no leap has
 		 * come. */
-		leap_tracker_agreed(
-			&keeper->leaps,
-			(struct utc_time){ utc.ns - told->lead_s * NS_PER_S,
-					   false },
-			LEAP_UNKNOWN);
+		bear_out(receiver,
+			 (struct utc_time){ utc.ns - told->lead_s * NS_PER_S,
+					    false },
+			 LEAP_UNKNOWN);
 	}
 }
 
-/* A label that has just been found, or that a checkpoint of 0.1.0 gave. */
-static void keep_first_word(struct timekeeper *keeper)
+static void hear_first_word(struct timekeeper *keeper,
+			    struct accounts *accounts, int64_t seconds)
 {
-	struct accounts *accounts = &keeper->accounts;
 	struct word word = { (int)accounts->voice,
-			     0,
-			     MAX(keeper->agreements, VOTES_TO_LABEL),
-			     HEARD_COLD,
+			     accounts->told.lead_s,
+			     seconds,
+			     accounts->cold ? HEARD_COLD : HEARD_FIRM,
 			     keeper->sink->now,
 			     keeper->sink->now };
 
+	if (accounts->cold)
+		accounts->cold_s = seconds;
+	evidence_hear(&keeper->evidence, &word);
+}
+
+/*
+ * A label that has just been found, or that a checkpoint of 0.1.0 gave. What
+ * the others have been saying counts at once, before chrony gets a sample.
+ */
+static void keep_first_words(struct receiver *receiver)
+{
+	struct timekeeper *keeper = receiver->keeper;
+	struct accounts *own = &receiver->accounts;
+
 	if (!keeper->count.labelled || keeper->evidence.claim_count)
 		return;
-	if (!accounts->told.votes) {
-		accounts->told =
-			(struct account){ word.seconds,
-					  .delay_s = accounts->usual_s };
-		accounts->cold = true;
+	if (!own->told.votes) {
+		own->told = (struct account){ VOTES_TO_LABEL,
+					      .delay_s = own->usual_s };
+		own->cold = true;
 	}
-	if (accounts->cold)
-		accounts->cold_s = word.seconds;
-	else
-		word.hearing = HEARD_FIRM;
-	evidence_hear(&keeper->evidence, &word);
+	hear_first_word(keeper, own, MAX(receiver->agreements, VOTES_TO_LABEL));
+	for (int i = 0; i < SOURCES_OF_LABELS; i++) {
+		struct accounts *other = timekeeper_accounts(keeper, i);
+
+		if (other != own && has_vote(keeper, i) && other->told.votes &&
+		    raw_diff(keeper->sink->now, other->timed) < SPELL_BREAK_NS)
+			hear_first_word(keeper, other,
+					MIN(other->told.votes, VOTES_TO_LABEL));
+	}
 }
 
 /* After a silence, a change of receiver or a leap second, its UTC offset may be
  * stale. */
-static void note_spell(struct timekeeper *keeper, int voice,
+static void note_spell(struct receiver *receiver, int voice,
 		       struct utc_time utc)
 {
+	struct timekeeper *keeper = receiver->keeper;
 	int64_t midnight_s = leaps_last_chance(utc.ns / NS_PER_S);
 	struct raw_time now = keeper->sink->now;
 
-	if (!keeper->valid_to.ns || voice != keeper->accounts.voice ||
-	    raw_diff(now, keeper->valid_to) > SPELL_BREAK_NS) {
-		keeper->valid_from = now;
-		keeper->agreements = 0;
-		keeper->accounts.broken = true;
+	if (!receiver->valid_to.ns || voice != receiver->accounts.voice ||
+	    raw_diff(now, receiver->valid_to) > SPELL_BREAK_NS) {
+		receiver->valid_from = now;
+		receiver->agreements = 0;
+		receiver->accounts.broken = true;
 	}
 	if (utc.ns / NS_PER_S == midnight_s &&
 	    leaps_step_at(&keeper->leaps.given, midnight_s))
-		keeper->accounts.broken = true;
-	keeper->accounts.voice = voice;
-	keeper->valid_to = now;
+		receiver->accounts.broken = true;
+	receiver->accounts.voice = voice;
+	receiver->valid_to = now;
 }
 
 /*
  * A message that comes rarely, or a detector that is slow, admits to a fault in
  * what has already been said. A label that was sound for long is not touched.
  */
-static void weigh_admission(struct timekeeper *keeper,
+static void weigh_admission(struct receiver *receiver,
 			    const struct time_report *report,
 			    const struct arrival *arrival)
 {
-	const struct account *told = &keeper->accounts.told;
+	struct timekeeper *keeper = receiver->keeper;
+	const struct account *told = &receiver->accounts.told;
 	const struct claim *claim =
 		evidence_claim(&keeper->evidence, told->lead_s);
 	struct utc_time utc = report->utc;
@@ -207,19 +291,21 @@ static void weigh_admission(struct timekeeper *keeper,
 	bool same, young;
 
 	if (!claim || claim->denied ||
-	    raw_diff(keeper->sink->now, keeper->valid_to) > SPELL_BREAK_NS)
+	    raw_diff(keeper->sink->now, receiver->valid_to) > SPELL_BREAK_NS)
 		return;
-	same = timekeeper_resolve(keeper, &utc) &&
-	       vote_make(keeper, report, utc, arrival, &vote) &&
-	       accounts_continues(&keeper->accounts, &vote);
-	young = claim_heard_s(claim) < RAREST_MESSAGE_S;
+	same = timekeeper_resolve(receiver, &utc) &&
+	       vote_make(receiver, report, utc, arrival, &vote) &&
+	       accounts_continues(&receiver->accounts, &vote);
+	young = claim_heard_on_s(&keeper->evidence, claim, receiver->port) <
+		RAREST_MESSAGE_S;
 	if ((report->doubts & DOUBT_DISAGREEMENT && young) ||
 	    (report->doubts & DOUBT_UTC_UNKNOWN && same &&
 	     (young || claim_is_cold(claim))) ||
 	    (report->doubts & DOUBT_SPOOFED && same &&
 	     (young || claim->number != keeper->evidence.claims[0].number))) {
-		evidence_deny(&keeper->evidence, told->lead_s);
-		count_decide(keeper, (struct raw_time){ 0 });
+		evidence_deny(&keeper->evidence, receiver->port, told->lead_s);
+		receiver->leap_at_stake.ns = 0;
+		count_decide(keeper);
 	}
 }
 
@@ -234,35 +320,40 @@ static bool has_near_rival(const struct timekeeper *keeper)
 	       claim_heard_s(rival) >= EVIDENCE_TO_WIN_S;
 }
 
-void timekeeper_time(struct timekeeper *keeper,
+void timekeeper_time(struct receiver *receiver,
 		     const struct time_report *report,
 		     const struct arrival *arrival, const char *protocol,
 		     const char *model)
 {
+	struct timekeeper *keeper = receiver->keeper;
 	struct utc_time utc = report->utc;
-	bool dated = report->valid && timekeeper_resolve(keeper, &utc);
+	bool dated = report->valid && timekeeper_resolve(receiver, &utc);
 	int64_t was_s, is_s;
 	struct vote vote;
 
-	keeper->default_date = report->valid && !dated;
-	if (!dated ||
-	    (keeper->chain.wrong_edge && keeper->settings->check_edge)) {
-		weigh_admission(keeper, report, arrival);
-		seconds_withdraw(keeper);
-		model_coast(&keeper->model);
+	receiver->default_date = report->valid && !dated;
+	receiver->vouching = dated && !(receiver->chain.wrong_edge &&
+					receiver->settings->check_edge);
+	if (!receiver->vouching) {
+		weigh_admission(receiver, report, arrival);
+		seconds_withdraw(receiver);
+		failover_coast(receiver);
 		return;
 	}
-	note_spell(keeper,
-		   evidence_voice(&keeper->evidence, PORT_GPS, protocol, model),
+	note_spell(receiver,
+		   evidence_voice(&keeper->evidence, receiver->port, protocol,
+				  model),
 		   utc);
-	keep_first_word(keeper);
+	keep_first_words(receiver);
 	was_s = leap_step_awaited_s(keeper);
-	keeper->obstacle = OBSTACLE_UTC_OFFSET;
-	if (!utc_is_possible(utc) || !utc_offset_check(keeper, report, &utc) ||
-	    !vote_make(keeper, report, utc, arrival, &vote))
+	receiver->obstacle = OBSTACLE_UTC_OFFSET;
+	if (!utc_is_possible(utc) ||
+	    !utc_offset_check(receiver, report, &utc) ||
+	    !vote_make(receiver, report, utc, arrival, &vote))
 		return;
-	if (leap_step_at_midnight(keeper, utc, &vote))
-		count_vote(keeper, report, utc, &vote);
+	if (leap_step_at_midnight(receiver, utc, &vote))
+		count_vote(receiver, report, utc, &vote);
+	keep_first_words(receiver);
 	/* It may as well be a rival that has come through the leap second. */
 	if (was_s && has_near_rival(keeper) &&
 	    !leap_tracker_covers(&keeper->leaps, utc) &&
@@ -270,37 +361,61 @@ void timekeeper_time(struct timekeeper *keeper,
 		keeper->leaps.unsure_s = was_s;
 		count_reconsider(keeper, (struct raw_time){ 0 });
 	}
-	count_decide(keeper, leap_step_taken_late(keeper, utc));
+	receiver->leap_at_stake = leap_step_taken_late(receiver, utc);
+	count_decide(keeper);
 	is_s = leap_step_awaited_s(keeper);
 	if (was_s != is_s)
 		count_reconsider(keeper,
 				 count_raw_of(keeper, MAX(was_s, is_s) - 3));
 }
 
+static void receiver_state(struct receiver *receiver, struct state *state)
+{
+	state_group(state, "keeper", -1);
+	state_raw(state, "valid_from", &receiver->valid_from);
+	state_raw(state, "valid_to", &receiver->valid_to);
+	state_flag(state, "vouching", &receiver->vouching);
+	state_int(state, "late", &receiver->late_ns, -NS_PER_S, NS_PER_S);
+	state_count(state, "agreements", &receiver->agreements);
+	state_flag(state, "default_date", &receiver->default_date);
+	state_seconds(state, "stale", &receiver->stale_offset_s);
+	state_flag(state, "straddling", &receiver->straddling);
+	state_flag(state, "by_own", &receiver->by_own);
+	state_count(state, "reading", &receiver->reading);
+	state_int(state, "obstacle", &receiver->obstacle, OBSTACLE_NONE,
+		  OBSTACLE_ERRATIC);
+	state_raw(state, "leap_at_stake", &receiver->leap_at_stake);
+	state_count(state, "pulses", &receiver->pulses);
+	state_raw(state, "used", &receiver->used);
+	state_group(state, "label", -1);
+	state_seconds(state, "label", &receiver->label_s);
+	chain_state(&receiver->chain, state);
+	accounts_state(&receiver->accounts, state);
+	model_state(&receiver->model, state);
+	qerr_state(&receiver->qerr, state);
+	seconds_state(receiver, state);
+}
+
 void timekeeper_state(struct timekeeper *keeper, struct state *state)
 {
 	state_group(state, "keeper", -1);
-	state_raw(state, "valid_from", &keeper->valid_from);
-	state_raw(state, "valid_to", &keeper->valid_to);
-	state_count(state, "agreements", &keeper->agreements);
-	state_flag(state, "default_date", &keeper->default_date);
-	state_seconds(state, "stale", &keeper->stale_offset_s);
-	state_flag(state, "straddling", &keeper->straddling);
-	state_flag(state, "by_own", &keeper->by_own);
-	state_count(state, "reading", &keeper->reading);
-	state_int(state, "obstacle", &keeper->obstacle, OBSTACLE_NONE,
-		  OBSTACLE_ERRATIC);
 	state_seconds(state, "jump", &keeper->count.jump_s);
 	state_raw(state, "jump_at", &keeper->count.jump_at);
-	state_count(state, "pulses", &keeper->pulses);
+	state_raw(state, "given", &keeper->given);
 	state_count(state, "samples", &keeper->samples);
-	chain_state(&keeper->chain, state);
 	count_state(keeper, state);
 	evidence_state(&keeper->evidence, state);
-	accounts_state(&keeper->accounts, state);
 	leap_tracker_state(&keeper->leaps, state);
-	model_state(&keeper->model, state);
-	qerr_state(&keeper->qerr, state);
 	sysclock_state(&keeper->system, state);
-	seconds_state(keeper, state);
+	receiver_state(&keeper->receivers[0], state);
+	if (state_scope(state, port_name(PORT_GPS2),
+			keeper->settings->has_spare)) {
+		receiver_state(&keeper->receivers[1], state);
+		failover_state(keeper, state);
+	}
+	for (int i = 0; i < REFEREES; i++)
+		if (state_scope(state, port_name(PORT_NAV + i),
+				keeper->referees[i].heard.ns))
+			referee_state(&keeper->referees[i], state);
+	state_scope(state, NULL, true);
 }

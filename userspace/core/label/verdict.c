@@ -8,10 +8,12 @@
 #define SLOW_START_S 1800
 /* Less could be one receiver, while its protocol is being found. */
 #define VOICE_MIN_S 60
+#define SILENT_NS (60 * NS_PER_S)
 
 struct trial {
 	const struct evidence *evidence;
 	int64_t gps_minus_utc_s;
+	bool shared; /* several ports have a say, so heads are counted first */
 };
 
 /* How one claim stands against another. */
@@ -19,6 +21,14 @@ struct strength {
 	int voices;
 	int64_t seconds;
 	bool returned; /* it was heard both before the other and after */
+};
+
+/* The sources whose latest word is a claim. Each has one vote. */
+struct backing {
+	int holders; /* while there is one, no rival wins by lasting */
+	int votes; /* of those, the ones that have said it clearly, and for long
+		    */
+	bool steady; /* one of these has not come over from the other claim */
 };
 
 /* A cold start makes a receiver fast: by a stale UTC offset, or by none. */
@@ -45,12 +55,57 @@ static struct strength strength(const struct trial *trial,
 		return (struct strength){ 0 };
 	if (could_be_cold(trial, claim, other))
 		s.seconds -= claim->cold_s;
-	for (int i = 0; i < EVIDENCE_VOICES; i++)
+	for (int i = 0; !trial->shared && i < EVIDENCE_VOICES; i++)
 		s.voices += MIN(claim->heard_s[i], s.seconds) >= VOICE_MIN_S;
 	if (claim->number == trial->evidence->chosen ||
 	    s.seconds > EVIDENCE_CAP_S)
 		s.seconds = EVIDENCE_CAP_S;
 	return s;
+}
+
+static struct backing backing(const struct trial *trial,
+			      const struct claim *claim,
+			      const struct claim *other)
+{
+	bool silent = raw_diff(other->last, claim->last) > SILENT_NS;
+	struct backing b = { 0 };
+	int cold = 0;
+
+	if (!trial->shared || claim->overruled || claim->denied)
+		return b;
+	for (int i = 0; i < trial->evidence->voice_count; i++) {
+		const struct voice *voice = &trial->evidence->voices[i];
+		bool fast = voice->cold && could_be_cold(trial, claim, other);
+		bool turned = 2 * other->heard_s[i] >
+			      MIN(claim->heard_s[i], EVIDENCE_CAP_S);
+
+		if (!voice->speaking || voice->lead_s != claim->lead_s ||
+		    (turned && (fast || silent)))
+			continue;
+		b.holders++;
+		cold += fast;
+		if (voice->vague || claim->heard_s[i] < EVIDENCE_TO_WIN_S)
+			continue;
+		b.votes++;
+		b.steady |= !turned;
+	}
+	/* Two sources that agree are believed, even if both might be cold. */
+	return b.holders == 1 && cold ? (struct backing){ 0 } : b;
+}
+
+static bool has_majority(struct backing a, struct backing b)
+{
+	return a.votes > MAX(b.holders, 1);
+}
+
+static bool is_corroborated(const struct evidence *evidence,
+			    const struct claim *claim)
+{
+	int ports = 0;
+
+	for (int port = 0; port <= PORT_CHRONY; port++)
+		ports += claim_heard_on_s(evidence, claim, port) > 0;
+	return ports > 1;
 }
 
 static bool outvotes(struct strength a, struct strength b)
@@ -65,8 +120,19 @@ static int64_t seconds_to_beat(struct strength a, int64_t rival_s)
 	return a.returned ? rival_s + EVIDENCE_TO_WIN_S : 2 * rival_s;
 }
 
-static bool beats(struct strength a, struct strength b)
+static bool beats(const struct trial *trial, const struct claim *claim,
+		  const struct claim *other)
 {
+	struct backing pro = backing(trial, claim, other);
+	struct backing contra = backing(trial, other, claim);
+	struct strength a = strength(trial, claim, other);
+	struct strength b = strength(trial, other, claim);
+
+	/* Sources that all change their story at once may share a spoofer. */
+	if (pro.steady && has_majority(pro, contra))
+		return true;
+	if (contra.holders)
+		return false;
 	if (outvotes(a, b) || outvotes(b, a))
 		return outvotes(a, b);
 	return b.seconds < EVIDENCE_CAP_S &&
@@ -75,9 +141,9 @@ static bool beats(struct strength a, struct strength b)
 				EVIDENCE_CAP_S);
 }
 
-static enum standing_of_label standing(const struct trial *trial,
-				       const struct claim *ours,
-				       const struct claim *rival)
+static enum standing_of_label by_time(const struct trial *trial,
+				      const struct claim *ours,
+				      const struct claim *rival)
 {
 	const struct voice *live =
 		evidence_speaker(trial->evidence, rival->lead_s);
@@ -106,11 +172,35 @@ static enum standing_of_label standing(const struct trial *trial,
 	return live && !no_veto ? LABEL_CHALLENGED : LABEL_SURE;
 }
 
+static enum standing_of_label standing(const struct trial *trial,
+				       const struct claim *ours,
+				       const struct claim *rival)
+{
+	struct backing us = backing(trial, ours, rival);
+	struct backing them = backing(trial, rival, ours);
+	int64_t ours_s = claim_heard_s(ours), rival_s = claim_heard_s(rival);
+
+	if (has_majority(us, them))
+		return LABEL_SURE;
+	if (!us.holders || !evidence_speaker(trial->evidence, rival->lead_s))
+		return by_time(trial, ours, rival);
+	if (!them.holders)
+		return LABEL_SURE;
+	/* What two sources have vouched for, one cannot put in doubt. */
+	if (!has_majority(them, us) &&
+	    (is_corroborated(trial->evidence, ours) ||
+	     rival_s < MIN(EVIDENCE_TO_WIN_S, ours_s / 2)))
+		return LABEL_CHALLENGED;
+	return MIN(ours_s, rival_s) < EVIDENCE_CAP_S ? LABEL_OPEN :
+						       LABEL_DISPUTED;
+}
+
 struct verdict evidence_verdict(const struct evidence *evidence,
 				int64_t gps_minus_utc_s)
 {
 	const struct claim *ours = evidence_claim(evidence, 0), *best = ours;
-	struct trial trial = { evidence, gps_minus_utc_s };
+	struct trial trial = { evidence, gps_minus_utc_s,
+			       evidence_is_shared(evidence) };
 	struct verdict verdict = { .standing = ours && ours->denied ?
 						       LABEL_OPEN :
 						       LABEL_SURE };
@@ -121,8 +211,7 @@ struct verdict evidence_verdict(const struct evidence *evidence,
 
 		if (rival == ours)
 			continue;
-		if (beats(strength(&trial, rival, best),
-			  strength(&trial, best, rival)))
+		if (beats(&trial, rival, best))
 			best = rival;
 		is = standing(&trial, ours, rival);
 		verdict.winner_s = best->lead_s;

@@ -13,23 +13,34 @@
 /* With no pulse, the model places a message while it is as good as this. */
 #define PLACE_ERROR_NS (10 * NS_PER_MS)
 
-/* Sets all of @vote that tells where the message came. False if none can tell.
- */
-static bool place(const struct timekeeper *keeper, struct raw_time at,
-		  struct vote *vote)
+static bool is_counted(const struct receiver *receiver, struct raw_time at)
 {
-	struct reading reading;
+	return chain_is_alive(&receiver->chain, at) && receiver->vouching;
+}
+
+bool vote_place(const struct timekeeper *keeper, const struct receiver *own,
+		struct raw_time at, struct vote *vote)
+{
+	const struct receiver *by =
+		own && chain_is_alive(&own->chain, at) ? own : NULL;
+	struct reading reading = { 0 };
 	int64_t second;
 
-	if (chain_is_alive(&keeper->chain, at)) {
-		second = chain_place(&keeper->chain, at, &vote->fraction) +
-			 keeper->count.label_s;
-	} else {
-		reading = model_read(&keeper->model, at, STAMP_NONE);
-		if (!reading.state || reading.error_ns > PLACE_ERROR_NS)
-			return false;
+	if (!by)
+		reading = model_read(keeper->model, at, STAMP_NONE);
+	if (reading.error_ns > PLACE_ERROR_NS)
+		reading.state = SHOTCLOCK_STATE_UNSYNCED;
+	for (int i = 0; !by && !reading.state && i < RECEIVERS; i++)
+		if (is_counted(&keeper->receivers[i], at))
+			by = &keeper->receivers[i];
+	if (by) {
+		second = chain_place(&by->chain, at, &vote->fraction) +
+			 by->label_s;
+	} else if (reading.state) {
 		second = reading.tai.ns / NS_PER_S;
 		vote->fraction = (double)(reading.tai.ns % NS_PER_S) / NS_PER_S;
+	} else {
+		return false;
 	}
 	vote->lead_s = vote->tai_s - second;
 	vote->pulse =
@@ -37,10 +48,11 @@ static bool place(const struct timekeeper *keeper, struct raw_time at,
 	return true;
 }
 
-bool vote_make(struct timekeeper *keeper, const struct time_report *report,
+bool vote_make(struct receiver *receiver, const struct time_report *report,
 	       struct utc_time utc, const struct arrival *arrival,
 	       struct vote *vote)
 {
+	struct timekeeper *keeper = receiver->keeper;
 	int64_t shift_ns = report->has_mark ?
 				   NS_PER_S / 2 :
 				   MIN(0, FIX_LEAD_NS - report->fraction_ns);
@@ -51,42 +63,45 @@ bool vote_make(struct timekeeper *keeper, const struct time_report *report,
 			 (report->pulse == PULSE_NEXT && !report->has_mark),
 		.unsure = report->scale_assumed,
 		.warm = report->utc_confirmed ||
-			utc_offset_is_overdue(keeper) ||
-			(report->has_utc_offset && !keeper->stale_offset_s),
+			utc_offset_is_overdue(receiver) ||
+			(report->has_utc_offset && !receiver->stale_offset_s),
 	};
-	if (!place(keeper, raw_add(arrival->own, shift_ns), vote))
+	if (!vote_place(keeper, receiver, raw_add(arrival->own, shift_ns),
+			vote))
 		return false;
-	keeper->obstacle = arrival->wait == WAIT_BATCHED ? OBSTACLE_BATCHES :
-							   OBSTACLE_BUSY_LINK;
+	receiver->obstacle = arrival->wait == WAIT_BATCHED ? OBSTACLE_BATCHES :
+							     OBSTACLE_BUSY_LINK;
 	by_burst = *vote;
 	if (arrival->wait ||
-	    !place(keeper, raw_add(arrival->burst, shift_ns), &by_burst))
+	    !vote_place(keeper, receiver, raw_add(arrival->burst, shift_ns),
+			&by_burst))
 		return true;
-	keeper->obstacle = OBSTACLE_STRADDLES;
+	receiver->obstacle = OBSTACLE_STRADDLES;
 	by_burst.prompt = vote->prompt = true;
 	/* What was sent before it may be the tail of the second before. */
-	if (by_burst.lead_s != vote->lead_s && !keeper->straddling)
-		keeper->by_own =
+	if (by_burst.lead_s != vote->lead_s && !receiver->straddling)
+		receiver->by_own =
 			keeper->count.labelled &&
-			!accounts_continues(&keeper->accounts, &by_burst) &&
-			accounts_continues(&keeper->accounts, vote);
-	keeper->straddling = by_burst.lead_s != vote->lead_s;
-	if (keeper->straddling && !keeper->count.labelled &&
+			!accounts_continues(&receiver->accounts, &by_burst) &&
+			accounts_continues(&receiver->accounts, vote);
+	receiver->straddling = by_burst.lead_s != vote->lead_s;
+	if (receiver->straddling && !keeper->count.labelled &&
 	    by_burst.fraction >= STRADDLE_FRACTION)
 		vote->prompt = false;
-	else if (!keeper->straddling || !keeper->by_own)
+	else if (!receiver->straddling || !receiver->by_own)
 		*vote = by_burst;
 	/* At 9600 baud it began at a usual time, but after the pulse before. */
 	if (!keeper->count.labelled && arrival->slowest.ns &&
-	    place(keeper, raw_add(arrival->slowest, shift_ns), &by_burst) &&
+	    vote_place(keeper, receiver, raw_add(arrival->slowest, shift_ns),
+		       &by_burst) &&
 	    by_burst.lead_s == vote->lead_s + 1 &&
 	    by_burst.fraction < USUAL_FRACTION &&
 	    raw_diff(arrival->burst, arrival->slowest) < NS_PER_S) {
-		keeper->obstacle = OBSTACLE_BAUD;
+		receiver->obstacle = OBSTACLE_BAUD;
 		vote->prompt = false;
 	}
 	if (vote->prompt)
-		keeper->obstacle = vote->unsure ? OBSTACLE_SCALE :
-						  OBSTACLE_ERRATIC;
+		receiver->obstacle = vote->unsure ? OBSTACLE_SCALE :
+						    OBSTACLE_ERRATIC;
 	return true;
 }

@@ -18,8 +18,8 @@ struct reading hindsight_read(const struct timekeeper *keeper,
 	const struct input_latency *latency = &keeper->latencies[shot->input];
 	int64_t delay_ns =
 		keeper->settings->shots[shot->input].delay_ns + latency->ns;
-	struct reading reading = model_read(
-		&keeper->model, (struct raw_time){ shot->raw_ns - delay_ns },
+	struct reading reading = failover_read(
+		keeper, (struct raw_time){ shot->raw_ns - delay_ns },
 		shot->flags & SHOTCLOCK_FLAG_HARDWARE ? STAMP_PRECISE :
 							STAMP_INTERRUPT);
 
@@ -34,7 +34,7 @@ struct reading hindsight_read(const struct timekeeper *keeper,
 bool hindsight_awaits(const struct ledger *ledger)
 {
 	const struct shotclock_record *shot = queue_at(&ledger->held, 0);
-	const struct model *model = &ledger->keeper->model;
+	const struct model *model = ledger->keeper->model;
 
 	return shot->state == SHOTCLOCK_STATE_UNSYNCED ||
 	       (shot->state == SHOTCLOCK_STATE_HOLDOVER &&
@@ -66,7 +66,7 @@ static bool is_material(struct reading was, struct reading is)
 static bool stays_refined(struct ledger *ledger, size_t i)
 {
 	struct shotclock_record *shot = queue_at(&ledger->held, i);
-	const struct model *model = &ledger->keeper->model;
+	const struct model *model = ledger->keeper->model;
 
 	if (!(shot->flags & SHOTCLOCK_FLAG_REFINED))
 		return false;
@@ -87,7 +87,7 @@ static void revise(struct ledger *ledger, size_t i, bool thoroughly)
 
 	if (!is.state)
 		return;
-	if (was.state && !model_doubts(&ledger->keeper->model,
+	if (was.state && !model_doubts(ledger->keeper->model,
 				       (struct raw_time){ shot->raw_ns }))
 		is.state = was.state;
 	if (!was.state || llabs(is.tai.ns - was.tai.ns) > was.error_ns ||
@@ -100,14 +100,16 @@ static void revise(struct ledger *ledger, size_t i, bool thoroughly)
 
 static void look_again(struct ledger *ledger, struct second_look look)
 {
-	const struct model *model = &ledger->keeper->model;
+	const struct model *model = ledger->keeper->model;
+	int64_t gap_from_ns =
+		MAX(model->before.pulses ? model->before.at.ns : INT64_MIN,
+		    ledger->keeper->failover.covered.ns);
 
 	for (size_t i = 0; i < ledger->held.count; i++) {
 		const struct shotclock_record *shot =
 			queue_at(&ledger->held, i);
 		bool in_gap = look.gap &&
-			      (!shot->state || !model->before.pulses ||
-			       shot->raw_ns > model->before.at.ns);
+			      (!shot->state || shot->raw_ns > gap_from_ns);
 		bool retracted = look.retracted.ns && shot->state &&
 				 shot->raw_ns > look.retracted.ns;
 		bool thoroughly = retracted ||
@@ -122,7 +124,7 @@ static void look_again(struct ledger *ledger, struct second_look look)
 /* Only a stamp as fine as the pulse's gains by having one on each side. */
 static void refine(struct ledger *ledger, struct raw_time from)
 {
-	const struct model *model = &ledger->keeper->model;
+	const struct model *model = ledger->keeper->model;
 	double noise_ns = 2 * sqrt(model->tracker.scatter[false].variance);
 
 	for (size_t i = ledger->held.count; i--;) {
@@ -144,7 +146,7 @@ static void refine(struct ledger *ledger, struct raw_time from)
 
 void hindsight_review(struct ledger *ledger, bool last)
 {
-	struct model *model = &ledger->keeper->model;
+	const struct model *model = ledger->keeper->model;
 	const struct shotclock_record *oldest =
 		ledger->held.count ? queue_at(&ledger->held, 0) : NULL;
 	struct second_look look;
@@ -152,7 +154,7 @@ void hindsight_review(struct ledger *ledger, bool last)
 	/* The last daemon may have ended before it had published them all. */
 	if (!model->gap_open && model->now.pulses && oldest && !oldest->state)
 		revise(ledger, 0, true);
-	look = model_second_look(model, last);
+	look = failover_second_look(ledger->keeper, last);
 	if (look.gap || look.retracted.ns)
 		look_again(ledger, look);
 	if (look.bracketed.ns && !model->tracker.spread_ns &&

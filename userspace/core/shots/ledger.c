@@ -95,7 +95,7 @@ static void drop_oldest(struct ledger *ledger)
 		publish_revision(ledger, shot);
 	if (is_of_count(ledger, shot))
 		anchors_note(&ledger->anchors, shot,
-			     ledger->keeper->model.now.x[RATE]);
+			     ledger->keeper->model->now.x[RATE]);
 	ledger->let_go_seq = (int64_t)shot->seq;
 	ledger->let_go_raw.ns = shot->raw_ns;
 	ledger->published -= ledger->published > 0;
@@ -120,8 +120,8 @@ static void hold(struct ledger *ledger, const struct shotclock_record *shot)
 			queue_at(&ledger->held, 0);
 
 		if (oldest->state != SHOTCLOCK_STATE_LOCKED &&
-		    (!oldest->state || ledger->keeper->model.gap_open ||
-		     oldest->raw_ns > ledger->keeper->model.now.at.ns)) {
+		    (!oldest->state || ledger->keeper->model->gap_open ||
+		     oldest->raw_ns > ledger->keeper->model->now.at.ns)) {
 			ledger->unrevised++;
 			ledger->unrevised_at = ledger->keeper->sink->now;
 		}
@@ -199,7 +199,7 @@ static struct reading relabelled(const struct shotclock_record *shot,
 static void relabel_held(struct ledger *ledger, size_t i)
 {
 	const struct shotclock_record *shot = queue_at(&ledger->held, i);
-	struct reading fresh = model_read(&ledger->keeper->model,
+	struct reading fresh = model_read(ledger->keeper->model,
 					  (struct raw_time){ shot->raw_ns },
 					  STAMP_NONE);
 
@@ -229,7 +229,7 @@ static void begin_count(struct ledger *ledger, struct raw_time after,
 
 void ledger_take_over(struct ledger *ledger, int64_t next_seq)
 {
-	if (!ledger->keeper->model.now.pulses)
+	if (!ledger->keeper->model->now.pulses)
 		begin_count(ledger, (struct raw_time){ INT64_MAX }, next_seq);
 	/* Its last revisions may have been lost with it. */
 	if (ledger->recall_seq)

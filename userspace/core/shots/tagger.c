@@ -145,7 +145,7 @@ void tagger_edge(struct tagger *tagger, const struct edge *edge)
 
 static bool label_is_confirmed(const struct tagger *tagger)
 {
-	const struct model *model = &tagger->keeper->model;
+	const struct model *model = tagger->keeper->model;
 
 	return model_read(model, tagger->sink->now, STAMP_NONE).state ==
 		       SHOTCLOCK_STATE_LOCKED &&

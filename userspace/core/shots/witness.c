@@ -186,7 +186,7 @@ void witness_event(struct witness *witness, const struct event_report *report)
 	struct utc_time utc = report->utc;
 
 	witness->heard = true;
-	if (!report->valid || !timekeeper_resolve(keeper, &utc)) {
+	if (!report->valid || !timekeeper_resolve(keeper->receivers, &utc)) {
 		alarm_warn(
 			witness->alarms, "witness-no-fix",
 			"the witness does not vouch for its time, so shots are not compared: check its antenna");

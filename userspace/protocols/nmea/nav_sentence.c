@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "survey/nav_sentence.h"
+#include "protocols/nmea/nav_sentence.h"
 
 #include <math.h>
 #include <string.h>
@@ -206,9 +206,22 @@ bool nav_sentence_read(const struct sentence *sentence,
 		if (strcmp(readers[i].type, name) != 0)
 			continue;
 		out->known = true;
+		out->is_fix = strstr("GGA GNS GLL RMC", name);
 		return readers[i].read(sentence->field, out) &&
 		       (!out->known || sentence->check == SENTENCE_CHECKED ||
 			sentence->count >= readers[i].fields);
 	}
 	return true;
+}
+
+bool nav_sentence_is_wanted(const char *only, const char *address)
+{
+	for (const char *p = only; *(p += strspn(p, "$, "));) {
+		size_t length = strcspn(p, "$, ");
+
+		if (!strncmp(p, address, length))
+			return true;
+		p += length;
+	}
+	return !*only;
 }

@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: MIT
+#include "core/clock/pair.h"
+
+#include "core/base/numeric.h"
+#include "core/clock/crystal.h"
+#include "util/util.h"
+
+#define SETTLED_PULSES 16
+#define MEAN_PULSES 32
+#define SIGMAS 5
+/* Two healthy receivers wander about each other by so much. */
+#define RECEIVERS_NS 100
+#define LIMIT_MIN_NS 500
+/* No wiring delays a pulse by more, unless a setting says so. */
+#define WIRING_NS MODEL_WILD_NS
+/* And no setting can say more than this. */
+#define DELAY_MAX_NS (10 * NS_PER_MS)
+#define ADMISSION_NS (8 * NS_PER_S)
+#define WILD_FOR_NS (3600 * NS_PER_S)
+
+void pair_init(struct pair *pair)
+{
+	*pair = (struct pair){ .blamed = PAIR_NEITHER };
+}
+
+double pair_usual_ns(const struct pair *pair)
+{
+	return fabs(pair->initial_ns) <= WIRING_NS ? pair->initial_ns : 0;
+}
+
+/* The whole of a difference that is clearly no noise, and none of one that is.
+ */
+static double real_ns(const struct comparison *c, double ns)
+{
+	return clamp(2 * (fabs(ns) - c->noise_ns - c->queued_ns), 0, fabs(ns));
+}
+
+static bool is_steady(const struct model *model)
+{
+	return model->now.pulses >= SETTLED_PULSES && !model->coasting &&
+	       !model->excursion.stage && !model->incredible &&
+	       !tracker_unexplained_ns(&model->tracker, &model->now);
+}
+
+static double lateness_ns(const struct estimate *first,
+			  const struct estimate *spare, bool by_interrupt)
+{
+	return estimate_time(first, first->at, by_interrupt, first->tai) -
+	       estimate_time(spare, first->at, by_interrupt, first->tai);
+}
+
+static void judge(struct pair *pair)
+{
+	struct comparison *c = &pair->now;
+	double moved_ns;
+
+	/* One has jumped to where the other is: it was wrong until now. */
+	if (pair->blamed != PAIR_NEITHER && !real_ns(c, c->offset_ns))
+		pair->initial_ns = c->taken_ns = c->offset_ns;
+	moved_ns = real_ns(c, c->offset_ns - pair_usual_ns(pair));
+	c->apart = moved_ns > c->limit_ns / (c->apart ? 2 : 1);
+	if (!c->apart)
+		pair->blamed = PAIR_NEITHER;
+	if (!moved_ns)
+		c->agreed = c->at;
+}
+
+bool pair_compare(struct pair *pair, const struct model *first,
+		  const struct model *spare, enum stamp_kind kind,
+		  enum pair_side in_use)
+{
+	const struct estimate *a = &first->now, *b = &spare->now;
+	/* Unless both are polled, only their interrupts are alike. */
+	bool by_interrupt = !model_is_calibrating(first) ||
+			    !model_is_calibrating(spare);
+	struct comparison *c = &pair->now;
+	double weight;
+
+	if (!is_steady(first) || !is_steady(spare))
+		return false;
+	if (raw_diff(c->at, pair->earlier[0].at) >= ADMISSION_NS) {
+		pair->earlier[1] = pair->earlier[0];
+		pair->earlier[0] = *c;
+	}
+	c->at = a->at;
+	c->offset_ns = lateness_ns(a, b, by_interrupt);
+	c->noise_ns = RECEIVERS_NS + first->admitted_ns + spare->admitted_ns +
+		      SIGMAS * sqrt(estimate_variance(a, a->at, by_interrupt) +
+				    estimate_variance(b, a->at, by_interrupt));
+	c->limit_ns =
+		fmax(LIMIT_MIN_NS,
+		     (double)MIN(model_read(first, a->at, kind).error_ns,
+				 model_read(spare, a->at, kind).error_ns));
+	if (!by_interrupt)
+		c->queued_ns = 0;
+	if (++pair->count <= MEAN_PULSES)
+		pair->initial_ns +=
+			(c->offset_ns - pair->initial_ns) / (double)pair->count;
+	judge(pair);
+	/* The spare's time is slewed to the first's, unless that is in
+	 * question. */
+	weight = 1.0 / (in_use == PAIR_SPARE ?
+				MEAN_PULSES :
+				(double)MIN(pair->count, MEAN_PULSES));
+	c->latency_ns += weight * (lateness_ns(a, b, false) - c->offset_ns -
+				   c->latency_ns);
+	if (pair->blamed != PAIR_FIRST && !(c->apart && in_use == PAIR_SPARE))
+		c->taken_ns += weight * (c->offset_ns - c->taken_ns);
+	return true;
+}
+
+void pair_queued(struct pair *pair, double ns)
+{
+	pair->now.queued_ns += (ns - pair->now.queued_ns) / MEAN_PULSES;
+}
+
+void pair_blame(struct pair *pair, enum pair_side side)
+{
+	pair->blamed = side;
+	if (side == PAIR_FIRST && pair->now.agreed.ns != pair->now.at.ns)
+		pair->now.taken_ns = pair_usual_ns(pair);
+}
+
+void pair_go_back(struct pair *pair)
+{
+	if (pair->earlier[1].at.ns && pair->blamed == PAIR_NEITHER)
+		pair->now = pair->earlier[0] = pair->earlier[1];
+}
+
+int64_t pair_correction_ns(const struct pair *pair, enum pair_side side,
+			   enum stamp_kind kind)
+{
+	const struct comparison *c = &pair->now;
+
+	if (side == PAIR_FIRST)
+		return 0;
+	return round_ns(c->taken_ns +
+			(kind == STAMP_INTERRUPT ? 0 : c->latency_ns));
+}
+
+static bool is_cleared(const struct pair *pair, enum pair_side side)
+{
+	return pair->blamed != PAIR_NEITHER && pair->blamed != (int)side;
+}
+
+int64_t pair_doubt_ns(const struct pair *pair, enum pair_side side,
+		      struct raw_time stamp)
+{
+	const struct comparison *c = &pair->now;
+	double usual_ns = pair_usual_ns(pair), pull;
+	double ns = real_ns(c, c->offset_ns - usual_ns);
+
+	if (!c->at.ns || is_cleared(pair, side) || stamp.ns < c->agreed.ns)
+		return 0;
+	/* Either pulse may be the true one. */
+	if (side == PAIR_SPARE)
+		ns = c->queued_ns + fmax(real_ns(c, c->taken_ns - c->offset_ns),
+					 real_ns(c, c->taken_ns - usual_ns));
+	/* A pull goes on when it can no longer be measured, and may quicken. */
+	pull = 2 * real_ns(c, c->offset_ns - pair->initial_ns) /
+	       fmax(seconds_between(c->at, c->agreed), 1);
+	if (c->apart)
+		ns += fmin(pull, crystal_rate_limit(CRYSTAL_SETTLES_S)) *
+		      fmax(seconds_between(stamp, c->at), 0);
+	return round_ns(ns);
+}
+
+bool pair_is_wild(const struct pair *pair, enum pair_side side,
+		  struct raw_time now)
+{
+	const struct comparison *c = &pair->now;
+
+	return c->apart && !is_cleared(pair, side) &&
+	       raw_diff(now, c->at) < WILD_FOR_NS &&
+	       (fabs(c->offset_ns - pair->initial_ns) > MODEL_WILD_NS ||
+		fabs(c->offset_ns) > DELAY_MAX_NS);
+}
+
+static void comparison_state(struct comparison *c, struct state *state, int i)
+{
+	state_group(state, "comparison", i);
+	state_raw(state, "at", &c->at);
+	state_real(state, "offset", &c->offset_ns);
+	state_real(state, "noise", &c->noise_ns);
+	state_real(state, "limit", &c->limit_ns);
+	state_real(state, "queued", &c->queued_ns);
+	state_real(state, "taken", &c->taken_ns);
+	state_real(state, "latency", &c->latency_ns);
+	state_raw(state, "agreed", &c->agreed);
+	state_flag(state, "apart", &c->apart);
+}
+
+void pair_state(struct pair *pair, struct state *state)
+{
+	state_group(state, "pair", -1);
+	state_count(state, "count", &pair->count);
+	state_real(state, "initial", &pair->initial_ns);
+	STATE_INT(state, "blamed", pair->blamed, PAIR_FIRST, PAIR_NEITHER);
+	state_int(state, "delays", &pair->delays_ns, -NS_PER_S, NS_PER_S);
+	comparison_state(&pair->now, state, 0);
+	comparison_state(&pair->earlier[0], state, 1);
+	comparison_state(&pair->earlier[1], state, 2);
+}
