@@ -76,11 +76,11 @@ static int decode_input(struct decode *decode, struct decode_input *input,
 	struct error err;
 	int more, status;
 
-	settings->decoder.messages = decode->messages;
+	settings->receivers[0].decoder.messages = decode->messages;
 	decode->printer = report_printer_create(decode->json);
 	decode->decoder = decoder_create(decode_input_protocol(input),
-					 &settings->decoder, take_report,
-					 decode);
+					 &settings->receivers[0].decoder,
+					 take_report, decode);
 	/* Flushed after each read, so that a live stream is shown as it comes.
 	 */
 	do
