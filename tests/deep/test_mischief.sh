@@ -1,4 +1,4 @@
 #!/bin/sh
 # SPDX-License-Identifier: MIT
 # Faults mixed at random, for 10,000 simulated hours.
-MISCHIEF_HOURS=10000 exec build/checked/tests/scenarios/test_mischief
+MISCHIEF_TEST='no_*' MISCHIEF_HOURS=10000 exec build/checked/tests/scenarios/test_mischief

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: MIT
 /*
  * The promises hold under faults that are mixed at random. MISCHIEF_HOURS sets
- * how long, MISCHIEF_SEED the first story, and MISCHIEF_LOG=1 prints the
- * faults.
+ * how long with one receiver and DECEIT_HOURS with several sources,
+ * MISCHIEF_TEST picks a test, MISCHIEF_SEED the first story, and MISCHIEF_LOG=1
+ * prints the faults.
  */
 #include <inttypes.h>
 #include <stdio.h>
@@ -11,6 +12,8 @@
 #include "tests/support/mischief.h"
 
 #define STORY_S 7200
+
+static const char *const receivers[] = { EVERY_RECEIVER };
 
 static int64_t setting(const char *name, int64_t fallback)
 {
@@ -21,7 +24,6 @@ static int64_t setting(const char *name, int64_t fallback)
 
 static struct story *story_of(int64_t seed)
 {
-	static const char *const receivers[] = { EVERY_RECEIVER };
 	static const char *const starts[] = {
 		NOON,
 		"2027-06-30T23:00:00Z",
@@ -62,23 +64,43 @@ static void log_output(void *context, const struct output *output)
 		       output->alarm.name, output->alarm.cause);
 }
 
-TEST(no_wrong_second_no_lost_shot_and_bounds_that_hold)
+/* Each of the ways to have two sources, or three. */
+static void add_sources(struct story *story, int64_t seed)
 {
-	int64_t hours = setting("MISCHIEF_HOURS", 40),
-		seed = setting("MISCHIEF_SEED", 1);
+	int64_t kind = seed / 2 % 8;
+	const char *speaker =
+		receivers[story_random(story, ARRAY_SIZE(receivers))];
+
+	if (kind < 6)
+		story_add(story, PORT_GPS2, speaker)->no_pulse = kind == 1 ||
+								 kind == 5;
+	if (kind == 3 || kind >= 5)
+		story_add(story, PORT_NAV, "nmea");
+	story->ntp = kind == 4 || kind == 7;
+	story->settings.referees[0].votes = story->nav;
+	story->settings.referees[NAV_PORTS].votes = story->ntp;
+}
+
+static void run_stories(int64_t hours, bool several)
+{
+	int64_t seed = setting("MISCHIEF_SEED", 1);
 	int64_t seconds = 0, faults = 0, shots = 0, outside = 0,
 		outside_at_end = 0;
-	int64_t trusted = 0;
+	int64_t trusted = 0, decidable = 0;
 	int broken = 0;
 
 	for (; seconds < hours * 3600; seed++) {
 		struct story *story = story_of(seed);
-		bool lies = seed % 2;
+		bool lies = several || seed % 2;
 		struct score s;
 
 		story->observer = getenv("MISCHIEF_LOG") ? log_output : NULL;
 		story->context = story;
-		faults += run_with_mischief(story, STORY_S, 200, lies);
+		if (several)
+			add_sources(story, seed);
+		faults += several ?
+				  run_with_deceit(story, STORY_S, 400) :
+				  run_with_mischief(story, STORY_S, 200, lies);
 		s = story_score(story, 0, story->second - 1);
 		/* Until a lie is found out, it cannot be told from the truth.
 		 */
@@ -98,7 +120,11 @@ TEST(no_wrong_second_no_lost_shot_and_bounds_that_hold)
 		}
 		seconds += story->second;
 		shots += s.fired;
-		trusted += s.fired - s.best.suspect - s.best.unsynced;
+		/* If one of two sources lies to the end, a doubt must stay. */
+		if (!!story->spare + !!story->nav + story->ntp != 1) {
+			decidable += s.fired;
+			trusted += s.fired - s.best.suspect - s.best.unsynced;
+		}
 		outside += s.first.outside - s.first.wrong;
 		outside_at_end += s.best.outside;
 		story_end(story);
@@ -108,13 +134,23 @@ TEST(no_wrong_second_no_lost_shot_and_bounds_that_hold)
 	       seconds / 3600, faults, shots,
 	       100 - 100.0 * (double)outside / (double)shots,
 	       100 - 100.0 * (double)outside_at_end / (double)shots,
-	       100.0 * (double)trusted / (double)shots);
+	       100.0 * (double)trusted / (double)MAX(decidable, 1));
 	assert_int_equal(broken, 0);
 	/* One story that ends in doubt is 6 % of a short run. */
 	if (hours >= 1000)
-		assert_true(trusted >= shots * 95 / 100);
+		assert_true(trusted >= decidable * (several ? 90 : 95) / 100);
 	assert_true(outside <= shots / 100);
 	assert_true(outside_at_end <= shots / 100);
+}
+
+TEST(no_wrong_second_no_lost_shot_and_bounds_that_hold)
+{
+	run_stories(setting("MISCHIEF_HOURS", 40), false);
+}
+
+TEST(nor_when_one_of_several_sources_deceives)
+{
+	run_stories(setting("DECEIT_HOURS", 50), true);
 }
 
 int main(void)
@@ -122,7 +158,9 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(
 			no_wrong_second_no_lost_shot_and_bounds_that_hold),
+		cmocka_unit_test(nor_when_one_of_several_sources_deceives),
 	};
 
+	cmocka_set_test_filter(getenv("MISCHIEF_TEST"));
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

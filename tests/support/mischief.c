@@ -65,11 +65,10 @@ static const struct {
 
 #define COLD_SILENCE_S 20
 #define SETTLED_S 20
-/* The longest that a doubtful UTC offset is waited out, and a little more. */
-#define RECOVERY_S 1000
 
 struct mischief {
-	struct story *story;
+	struct story *story, *whole;
+	int64_t samples;
 	int64_t from[FAULTS], until[FAULTS];
 	int64_t last_jump, locked_s, sampled_at;
 	int64_t drift_ns, burst_delay_ns;
@@ -77,7 +76,7 @@ struct mischief {
 	int64_t batch_ns, jitter_ns;
 	bool lies;
 	int64_t truthful_s, untruthful_s; /* in which it could be heard */
-	bool unplugged;
+	bool unplugged, pulseless;
 };
 
 static bool is_on(const struct mischief *m, enum fault fault)
@@ -120,16 +119,26 @@ static bool may_begin(const struct mischief *m, enum fault fault)
 		       now > m->last_jump + SETTLED_S;
 	case LATE_BURSTS:
 	case PULSE_STEP:
-		return m->locked_s > SETTLED_S;
+		return m->locked_s > SETTLED_S && m->story->port != PORT_NAV;
 	case LIE:
 		return m->lies;
+	case CLOCK_STEP:
+	case DAEMON_AWAY:
+	case RINGING:
+		return m->story == m->whole;
+	case STRAYS:
+	case CHATTER:
+		return m->story->port <= PORT_GPS2;
+	/* A referee's messages come within a second. */
+	case OVERLOAD:
+	case BATCHES:
+		return m->story->port != PORT_NAV;
 	default:
 		return true;
 	}
 }
 
-/* A second or a few, a leap table's worth, a time zone, a day, or years. */
-static int any_offset_s(struct story *story)
+int mischief_any_offset_s(struct story *story)
 {
 	static const int64_t limits_s[] = {
 		1, 5, 30, 7200, 2 * S_PER_DAY, 3000 * S_PER_DAY
@@ -153,17 +162,18 @@ static void begin(struct mischief *m, enum fault fault)
 							 MIN(longest_s, 12));
 
 	if (getenv("MISCHIEF_LOG"))
-		printf("# %ld: %s for %ld s\n", (long)story->second,
-		       faults[fault].name, (long)span_s);
+		printf("# %ld: %s: %s for %ld s\n", (long)story->second,
+		       port_name(story->port), faults[fault].name,
+		       (long)span_s);
 	m->from[fault] = story->second;
 	m->until[fault] = story->second + span_s;
 	if (fault == SHORT_JUMP || fault == COLD_START)
 		m->last_jump = m->until[fault];
 	if (fault == LIE)
-		m->lie_s = any_offset_s(story);
+		m->lie_s = mischief_any_offset_s(story);
 	/* An unknown leap second could make that true, with nothing to show. */
 	if (fault == LIE && abs(m->lie_s) <= 2 && !story->samples &&
-	    !knows_leaps(story))
+	    !knows_leaps(m->whole))
 		m->lie_s *= 3;
 	if (fault == LIE && getenv("MISCHIEF_LOG"))
 		printf("# by %d s\n", m->lie_s);
@@ -171,7 +181,7 @@ static void begin(struct mischief *m, enum fault fault)
 		m->load_percent = 90 + (int)story_random(story, 100);
 	/* Shorter ones take longer to show than a first label does. */
 	if (fault == BATCHES)
-		m->batch_ns = ((story->samples ? 1100 : 2000) +
+		m->batch_ns = ((m->whole->samples ? 1100 : 2000) +
 			       story_random(story, 4000)) *
 			      NS_PER_MS;
 	if (fault == JITTER)
@@ -191,7 +201,7 @@ static void disturb_receiver(struct mischief *m)
 	bool dark = is_on(m, BLACKOUT) || restarting;
 
 	story->silent = dark || is_on(m, SILENCE);
-	story->no_pulse = dark || is_on(m, NO_PULSE);
+	story->no_pulse = dark || is_on(m, NO_PULSE) || m->pulseless;
 	story->garble = is_on(m, CORRUPTION) ? corrupt : NULL;
 	receiver->no_fix = is_on(m, NO_FIX) || is_on(m, WILD_DATE);
 	receiver->stale_s = is_on(m, COLD_START) ? 2 : 0;
@@ -221,8 +231,9 @@ static void disturb_delay(struct mischief *m)
 						     0;
 	int64_t step_ns = 10 * NS_PER_MS;
 
-	if (m->locked_s > 3 || (goal_ns < m->burst_delay_ns &&
-				(knows_leaps(story) || m->sampled_at > 3700)))
+	if (m->locked_s > 3 ||
+	    (goal_ns < m->burst_delay_ns &&
+	     (knows_leaps(m->whole) || m->sampled_at > 3700)))
 		m->burst_delay_ns += MAX(
 			-step_ns, MIN(goal_ns - m->burst_delay_ns, step_ns));
 	story->delay_ns = m->burst_delay_ns;
@@ -242,10 +253,10 @@ static void disturb_edges(struct mischief *m)
 	story->width_ns = is_on(m, NARROW_PULSE) ? NS_PER_US : 100 * NS_PER_MS;
 	if (is_on(m, STRAYS) && one_in(story, 2))
 		story_edge(story, story_random(story, NS_PER_S),
-			   SHOTCLOCK_INPUT_PPS);
+			   story_pulse_input(story));
 	for (int i = 0; is_on(m, CHATTER) && i < 10000; i++)
 		story_edge(story, 100 * NS_PER_US * i + 50 * NS_PER_US,
-			   SHOTCLOCK_INPUT_PPS);
+			   story_pulse_input(story));
 	if (is_on(m, RINGING) && story->second % 10 == 0) {
 		story_shot(story, 600 * NS_PER_MS, 1);
 		story_edge(story, 600 * NS_PER_MS + 300 * NS_PER_US, 1);
@@ -266,50 +277,82 @@ static void disturb_host(struct mischief *m)
 		story_start_daemon(story);
 }
 
-static void run_second(struct mischief *m)
+struct mischief *mischief_create(struct story *story, struct story *whole)
 {
-	struct story *story = m->story;
-	int64_t samples = story->samples;
+	struct mischief *m = xalloc(sizeof(*m));
 
+	m->story = story;
+	m->whole = whole;
+	m->pulseless = story->no_pulse;
+	return m;
+}
+
+void mischief_before(struct mischief *m)
+{
 	disturb_receiver(m);
 	disturb_delay(m);
 	disturb_edges(m);
-	disturb_host(m);
-	story_run(story, 1);
-	if (!story->silent && !story->receiver.no_fix && !story->away &&
-	    !m->unplugged)
+	if (m->story == m->whole)
+		disturb_host(m);
+	m->samples = m->whole->samples;
+}
+
+void mischief_after(struct mischief *m)
+{
+	struct story *story = m->story, *whole = m->whole;
+	bool heard = !story->silent && !story->receiver.no_fix &&
+		     !whole->away && !m->unplugged;
+	/* With a spare, a sample does not show that this one was followed. */
+	bool sampled = whole->samples > m->samples && (heard || !whole->spare);
+
+	if (heard)
 		*(story->receiver.wrong_s ? &m->untruthful_s :
 					    &m->truthful_s) += 1;
-	if (story->samples > samples)
+	if (sampled)
 		m->sampled_at = story->second;
-	if (story->samples > samples)
+	if (sampled)
 		m->locked_s++;
-	else if (!story->receiver.even_second || m->story->silent ||
-		 story_now(story).ns - story->last_sample.tai.ns > 3 * NS_PER_S)
+	else if (!story->receiver.even_second || story->silent ||
+		 story_now(story).ns - whole->last_sample.tai.ns > 3 * NS_PER_S)
 		m->locked_s = 0;
+}
+
+int64_t mischief_begin(struct mischief *m, int64_t mean_gap_s)
+{
+	struct story *story = m->story;
+	enum fault fault = m->lies && one_in(story, 12) ?
+				   LIE :
+				   story_random(story, FAULTS);
+
+	if (!mean_gap_s || !one_in(story, mean_gap_s) || !may_begin(m, fault))
+		return 0;
+	begin(m, fault);
+	return m->until[fault];
+}
+
+static void run_second(struct mischief *m)
+{
+	mischief_before(m);
+	story_run(m->story, 1);
+	mischief_after(m);
 }
 
 int64_t run_with_mischief(struct story *story, int64_t seconds,
 			  int64_t mean_gap_s, bool lies)
 {
-	struct mischief m = { .story = story, .lies = lies };
+	struct mischief m = { .story = story, .whole = story, .lies = lies };
 	int64_t end = story->second + seconds, calm = end, count = 0;
 
 	if (lies && one_in(story, 3))
 		begin(&m, LIE);
 	run_second(&m);
-	while (story->second < calm + RECOVERY_S ||
+	while (story->second < calm + MISCHIEF_RECOVERY_S ||
 	       m.truthful_s <= m.untruthful_s) {
-		enum fault fault = lies && one_in(story, 12) ?
-					   LIE :
-					   story_random(story, FAULTS);
+		int64_t until = mischief_begin(
+			&m, story->second < end ? mean_gap_s : 0);
 
-		if (story->second < end && one_in(story, mean_gap_s) &&
-		    may_begin(&m, fault)) {
-			begin(&m, fault);
-			calm = MAX(calm, m.until[fault]);
-			count++;
-		}
+		calm = MAX(calm, until);
+		count += until > 0;
 		run_second(&m);
 	}
 	return count;

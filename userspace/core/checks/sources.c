@@ -37,15 +37,17 @@ static void sum_up(struct checks *checks, const struct alarms *spare,
 static void raise_apart(struct checks *checks, const struct pair *pair)
 {
 	double usual_ns = pair_usual_ns(pair);
+	enum pair_side blamed = pair_is_blamed(pair, PAIR_FIRST) ? PAIR_FIRST :
+								   PAIR_SPARE;
 	struct time_text by =
 		duration_text(round_ns(fabs(pair->now.offset_ns - usual_ns)));
 
-	if (pair->blamed != PAIR_NEITHER)
+	if (!pair->now.drifted && pair_is_blamed(pair, blamed))
 		alarm_raise(
 			checks->alarms, "pulses-apart",
 			"the pulse of %s has moved by %s from that of %s, and is used only if that is lost: check the receiver and its antenna",
-			port_name(PORT_GPS + pair->blamed), by.text,
-			port_name(PORT_GPS2 - pair->blamed));
+			port_name(PORT_GPS + blamed), by.text,
+			port_name(PORT_GPS2 - blamed));
 	else if (usual_ns != pair->initial_ns)
 		alarm_raise(
 			checks->alarms, "pulses-apart",

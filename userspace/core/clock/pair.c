@@ -16,11 +16,13 @@
 /* And no setting can say more than this. */
 #define DELAY_MAX_NS (10 * NS_PER_MS)
 #define ADMISSION_NS (8 * NS_PER_S)
+/* A jump is weighed sooner. After longer, the other may have moved too. */
+#define JUMP_NS (60 * NS_PER_S)
 #define WILD_FOR_NS (3600 * NS_PER_S)
 
 void pair_init(struct pair *pair)
 {
-	*pair = (struct pair){ .blamed = PAIR_NEITHER };
+	*pair = (struct pair){ .suspect = PAIR_SIDES };
 }
 
 double pair_usual_ns(const struct pair *pair)
@@ -49,20 +51,51 @@ static double lateness_ns(const struct estimate *first,
 	       estimate_time(spare, first->at, by_interrupt, first->tai);
 }
 
-static void judge(struct pair *pair)
+static double unexplained_ns(const struct pair *pair)
+{
+	const struct comparison *c = &pair->now;
+
+	return c->offset_ns - pair_usual_ns(pair) - c->blame_ns[PAIR_FIRST] -
+	       c->blame_ns[PAIR_SPARE];
+}
+
+static void judge(struct pair *pair, const struct comparison *last)
 {
 	struct comparison *c = &pair->now;
-	double moved_ns;
+	double *blame_ns = c->blame_ns, moved_ns;
 
-	/* One has jumped to where the other is: it was wrong until now. */
-	if (pair->blamed != PAIR_NEITHER && !real_ns(c, c->offset_ns))
-		pair->initial_ns = c->taken_ns = c->offset_ns;
+	if (pair->suspect != PAIR_SIDES &&
+	    (pair->pulled || raw_diff(c->at, last->at) < JUMP_NS)) {
+		moved_ns = blame_ns[pair->suspect] + c->offset_ns -
+			   last->offset_ns;
+		blame_ns[pair->suspect] = real_ns(c, moved_ns) ? moved_ns : 0;
+		/* It has jumped to where the other is, so it was wrong before.
+		 */
+		if (blame_ns[pair->suspect] && !real_ns(c, c->offset_ns))
+			pair->initial_ns = c->taken_ns = c->offset_ns;
+	}
+	pair->suspect = PAIR_SIDES;
+	pair->pulled = false;
 	moved_ns = real_ns(c, c->offset_ns - pair_usual_ns(pair));
 	c->apart = moved_ns > c->limit_ns / (c->apart ? 2 : 1);
-	if (!c->apart)
-		pair->blamed = PAIR_NEITHER;
+	if (!moved_ns)
+		blame_ns[PAIR_FIRST] = blame_ns[PAIR_SPARE] = 0;
+	moved_ns = real_ns(c, unexplained_ns(pair));
+	c->drifted = moved_ns > c->limit_ns / (c->drifted ? 2 : 1);
 	if (!moved_ns)
 		c->agreed = c->at;
+}
+
+/* What is to be taken out of the spare's time, if the first's was right. */
+static double by_first_ns(const struct comparison *c)
+{
+	return c->offset_ns - c->blame_ns[PAIR_FIRST];
+}
+
+/* And if its own was. */
+static double by_spare_ns(const struct pair *pair)
+{
+	return pair_usual_ns(pair) + pair->now.blame_ns[PAIR_SPARE];
 }
 
 bool pair_compare(struct pair *pair, const struct model *first,
@@ -73,10 +106,10 @@ bool pair_compare(struct pair *pair, const struct model *first,
 	/* Unless both are polled, only their interrupts are alike. */
 	bool by_interrupt = !model_is_calibrating(first) ||
 			    !model_is_calibrating(spare);
-	struct comparison *c = &pair->now;
+	struct comparison *c = &pair->now, last = *c;
 	double weight;
 
-	if (!is_steady(first) || !is_steady(spare))
+	if (!is_steady(first) || !is_steady(spare) || a->at.ns < pair->from.ns)
 		return false;
 	if (raw_diff(c->at, pair->earlier[0].at) >= ADMISSION_NS) {
 		pair->earlier[1] = pair->earlier[0];
@@ -96,7 +129,7 @@ bool pair_compare(struct pair *pair, const struct model *first,
 	if (++pair->count <= MEAN_PULSES)
 		pair->initial_ns +=
 			(c->offset_ns - pair->initial_ns) / (double)pair->count;
-	judge(pair);
+	judge(pair, &last);
 	/* The spare's time is slewed to the first's, unless that is in
 	 * question. */
 	weight = 1.0 / (in_use == PAIR_SPARE ?
@@ -104,8 +137,10 @@ bool pair_compare(struct pair *pair, const struct model *first,
 				(double)MIN(pair->count, MEAN_PULSES));
 	c->latency_ns += weight * (lateness_ns(a, b, false) - c->offset_ns -
 				   c->latency_ns);
-	if (pair->blamed != PAIR_FIRST && !(c->apart && in_use == PAIR_SPARE))
-		c->taken_ns += weight * (c->offset_ns - c->taken_ns);
+	if (real_ns(c, c->offset_ns - last.offset_ns) && in_use == PAIR_FIRST)
+		weight = 1;
+	if (!c->drifted || in_use == PAIR_FIRST)
+		c->taken_ns += weight * (by_first_ns(c) - c->taken_ns);
 	return true;
 }
 
@@ -114,16 +149,39 @@ void pair_queued(struct pair *pair, double ns)
 	pair->now.queued_ns += (ns - pair->now.queued_ns) / MEAN_PULSES;
 }
 
-void pair_blame(struct pair *pair, enum pair_side side)
+bool pair_blame(struct pair *pair, enum pair_side side, double pull)
 {
-	pair->blamed = side;
-	if (side == PAIR_FIRST && pair->now.agreed.ns != pair->now.at.ns)
-		pair->now.taken_ns = pair_usual_ns(pair);
+	struct comparison *c = &pair->now;
+	double drift_ns = unexplained_ns(pair);
+	bool is_news = pull && !pair->pulled;
+
+	pair->suspect = side;
+	pair->pulled |= is_news;
+	/* A pull creeps up for long before the crystal can tell. */
+	if (!is_news || pair->initial_ns != pair_usual_ns(pair) ||
+	    (side == PAIR_SPARE ? pull : -pull) * drift_ns <= 0)
+		return false;
+	c->blame_ns[side] += drift_ns;
+	c->taken_ns = by_first_ns(c);
+	c->drifted = false;
+	return true;
+}
+
+bool pair_is_blamed(const struct pair *pair, enum pair_side side)
+{
+	return fabs(pair->now.blame_ns[side]) > pair->now.limit_ns;
+}
+
+bool pair_has_converged(const struct pair *pair)
+{
+	const struct comparison *c = &pair->now;
+
+	return !c->apart && !real_ns(c, c->offset_ns - c->taken_ns);
 }
 
 void pair_go_back(struct pair *pair)
 {
-	if (pair->earlier[1].at.ns && pair->blamed == PAIR_NEITHER)
+	if (pair->earlier[1].at.ns && pair->suspect == PAIR_SIDES)
 		pair->now = pair->earlier[0] = pair->earlier[1];
 }
 
@@ -138,42 +196,50 @@ int64_t pair_correction_ns(const struct pair *pair, enum pair_side side,
 			(kind == STAMP_INTERRUPT ? 0 : c->latency_ns));
 }
 
-static bool is_cleared(const struct pair *pair, enum pair_side side)
+/* The most that this side is out by, whichever of the two was right. */
+static double error_ns(const struct pair *pair, enum pair_side side)
 {
-	return pair->blamed != PAIR_NEITHER && pair->blamed != (int)side;
+	const struct comparison *c = &pair->now;
+	double taken_ns = side == PAIR_SPARE ? c->taken_ns : c->offset_ns;
+
+	return fmax(real_ns(c, taken_ns - by_first_ns(c)),
+		    real_ns(c, taken_ns - by_spare_ns(pair)));
+}
+
+/* Beside an offset that was there from the start. */
+static double drift_ns(const struct pair *pair)
+{
+	return fmin(fabs(unexplained_ns(pair)),
+		    fabs(unexplained_ns(pair) + pair_usual_ns(pair) -
+			 pair->initial_ns));
 }
 
 int64_t pair_doubt_ns(const struct pair *pair, enum pair_side side,
 		      struct raw_time stamp)
 {
 	const struct comparison *c = &pair->now;
-	double usual_ns = pair_usual_ns(pair), pull;
-	double ns = real_ns(c, c->offset_ns - usual_ns);
-
-	if (!c->at.ns || is_cleared(pair, side) || stamp.ns < c->agreed.ns)
-		return 0;
-	/* Either pulse may be the true one. */
-	if (side == PAIR_SPARE)
-		ns = c->queued_ns + fmax(real_ns(c, c->taken_ns - c->offset_ns),
-					 real_ns(c, c->taken_ns - usual_ns));
 	/* A pull goes on when it can no longer be measured, and may quicken. */
-	pull = 2 * real_ns(c, c->offset_ns - pair->initial_ns) /
-	       fmax(seconds_between(c->at, c->agreed), 1);
-	if (c->apart)
+	double pull = 2 * real_ns(c, drift_ns(pair)) /
+		      fmax(seconds_between(c->at, c->agreed), 1);
+	double ns = side == PAIR_SPARE ? c->queued_ns : 0;
+
+	if (!c->at.ns || (c->drifted && stamp.ns < c->agreed.ns))
+		return 0;
+	if (c->drifted)
 		ns += fmin(pull, crystal_rate_limit(CRYSTAL_SETTLES_S)) *
 		      fmax(seconds_between(stamp, c->at), 0);
-	return round_ns(ns);
+	return round_ns(ns + error_ns(pair, side));
 }
 
 bool pair_is_wild(const struct pair *pair, enum pair_side side,
 		  struct raw_time now)
 {
-	const struct comparison *c = &pair->now;
+	double ns = error_ns(pair, side);
 
-	return c->apart && !is_cleared(pair, side) &&
-	       raw_diff(now, c->at) < WILD_FOR_NS &&
-	       (fabs(c->offset_ns - pair->initial_ns) > MODEL_WILD_NS ||
-		fabs(c->offset_ns) > DELAY_MAX_NS);
+	return raw_diff(now, pair->now.at) < WILD_FOR_NS &&
+	       (ns > DELAY_MAX_NS ||
+		ns - fabs(pair->initial_ns - pair_usual_ns(pair)) >
+			MODEL_WILD_NS);
 }
 
 static void comparison_state(struct comparison *c, struct state *state, int i)
@@ -187,6 +253,9 @@ static void comparison_state(struct comparison *c, struct state *state, int i)
 	state_real(state, "taken", &c->taken_ns);
 	state_real(state, "latency", &c->latency_ns);
 	state_raw(state, "agreed", &c->agreed);
+	state_real(state, "first", &c->blame_ns[PAIR_FIRST]);
+	state_real(state, "spare", &c->blame_ns[PAIR_SPARE]);
+	state_flag(state, "drifted", &c->drifted);
 	state_flag(state, "apart", &c->apart);
 }
 
@@ -195,8 +264,10 @@ void pair_state(struct pair *pair, struct state *state)
 	state_group(state, "pair", -1);
 	state_count(state, "count", &pair->count);
 	state_real(state, "initial", &pair->initial_ns);
-	STATE_INT(state, "blamed", pair->blamed, PAIR_FIRST, PAIR_NEITHER);
+	STATE_INT(state, "suspect", pair->suspect, PAIR_FIRST, PAIR_SIDES);
+	state_flag(state, "pulled", &pair->pulled);
 	state_int(state, "delays", &pair->delays_ns, -NS_PER_S, NS_PER_S);
+	state_raw(state, "from", &pair->from);
 	comparison_state(&pair->now, state, 0);
 	comparison_state(&pair->earlier[0], state, 1);
 	comparison_state(&pair->earlier[1], state, 2);

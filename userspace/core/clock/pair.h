@@ -3,7 +3,7 @@
  * Compares the two receivers' pulses, each through its own clock model. The
  * offset that they begin with is the wiring's. Whatever is added to it later is
  * an error of one of them, and widens the bounds unless the crystal shows
- * which.
+ * whose.
  */
 #ifndef CORE_CLOCK_PAIR_H
 #define CORE_CLOCK_PAIR_H
@@ -13,7 +13,7 @@
 enum pair_side {
 	PAIR_FIRST,
 	PAIR_SPARE,
-	PAIR_NEITHER,
+	PAIR_SIDES,
 };
 
 /* One comparison, and what followed from it. */
@@ -25,8 +25,11 @@ struct comparison {
 	double queued_ns; /* the most that an interrupt waited for the other */
 	double taken_ns; /* what is taken out of the spare's time */
 	double latency_ns; /* and this too, for a stamp with no interrupt */
-	struct raw_time agreed; /* when they were last as usual */
-	bool apart; /* they are beyond the limit from that */
+	double blame_ns[PAIR_SIDES]; /* of the offset, each is known to have
+					added */
+	struct raw_time agreed; /* when that last explained it all */
+	bool drifted; /* what is not explained is beyond the limit */
+	bool apart; /* the offset is beyond the limit from the usual */
 };
 
 struct pair {
@@ -34,8 +37,12 @@ struct pair {
 	struct comparison earlier[2]; /* to go back to; the older one last */
 	int64_t count;
 	double initial_ns; /* the mean of the first offsets */
-	int blamed; /* an enum pair_side: it moved, and the other did not */
-	int64_t delays_ns; /* the settings that they were compared with */
+	/* Since the last comparison, the crystal has seen this side move alone.
+	 */
+	int suspect; /* an enum pair_side; PAIR_SIDES if neither has */
+	bool pulled;
+	int64_t delays_ns; /* the settings that they are compared with, from: */
+	struct raw_time from;
 };
 
 void pair_init(struct pair *pair);
@@ -48,7 +55,15 @@ bool pair_compare(struct pair *pair, const struct model *first,
 		  enum pair_side in_use);
 /* A stamp of either pulse may have waited so long for the other's interrupt. */
 void pair_queued(struct pair *pair, double ns);
-void pair_blame(struct pair *pair, enum pair_side side);
+/*
+ * This side's model has met a jump, or a pull of @pull ns a second, and the
+ * other's has not. True if that explains what they had drifted apart by.
+ */
+bool pair_blame(struct pair *pair, enum pair_side side, double pull);
+/* It is known to have moved by more than the limit. */
+bool pair_is_blamed(const struct pair *pair, enum pair_side side);
+/* To go from the spare to the first would make no step. */
+bool pair_has_converged(const struct pair *pair);
 /* A receiver admits, perhaps late, that its last pulses were not good. */
 void pair_go_back(struct pair *pair);
 

@@ -50,6 +50,7 @@ bool count_doubts(const struct timekeeper *keeper, struct raw_time stamp,
 		stamp.ns >= count->verdict.since.ns) ||
 	       stamp.ns < count->unsure_until.ns ||
 	       model_doubts(keeper->model, stamp) ||
+	       failover_doubt_ns(keeper, stamp) >= FAILOVER_SPLIT_NS ||
 	       leap_tracker_doubts(&keeper->leaps,
 				   utc_from_tai(&keeper->leaps.table, tai));
 }
@@ -61,6 +62,20 @@ void count_reconsider(struct timekeeper *keeper, struct raw_time from)
 	c->from.ns = c->due ? MIN(c->from.ns, from.ns) : from.ns;
 	c->due = true;
 	keeper->count.decisions++;
+}
+
+static struct reading read_latest(const struct receiver *receiver,
+				  const struct model *model)
+{
+	return model_read(model,
+			  raw_add(receiver->chain.last,
+				  -receiver->settings->pulse_delay_ns),
+			  STAMP_INTERRUPT);
+}
+
+static bool can_bridge(struct reading reading)
+{
+	return reading.state && reading.error_ns < BRIDGE_ERROR_NS;
 }
 
 /* By the other receiver's pulses, which have kept the count meanwhile. */
@@ -81,12 +96,10 @@ void count_resume(struct receiver *receiver)
 {
 	struct timekeeper *keeper = receiver->keeper;
 	const struct receiver *other = receiver_other(receiver);
+	struct reading own = read_latest(receiver, &receiver->model);
 	struct reading reading =
-		model_read(keeper->model,
-			   raw_add(receiver->chain.last,
-				   -receiver->settings->pulse_delay_ns),
-			   STAMP_INTERRUPT);
-	bool bridged = reading.state && reading.error_ns < BRIDGE_ERROR_NS;
+		can_bridge(own) ? own : read_latest(receiver, keeper->model);
+	bool bridged = can_bridge(reading);
 	struct count *count = &keeper->count;
 
 	if (!bridged && chain_is_alive(&other->chain, receiver->chain.last)) {

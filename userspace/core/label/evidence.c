@@ -187,6 +187,7 @@ void evidence_hear(struct evidence *evidence, const struct word *word)
 	claim->vague_s += word->hearing == HEARD_VAGUE ? word->seconds : 0;
 	claim->last = word->at;
 	claim->denied = false;
+	claim->corroborated |= evidence_speakers(evidence, word->lead_s) > 1;
 }
 
 void evidence_confirm(struct evidence *evidence, int64_t lead_s,
@@ -207,6 +208,7 @@ static void strike_out(struct evidence *evidence, struct claim *claim, int port)
 		claim->heard_s[i] = 0;
 		evidence->voices[i].speaking = false;
 	}
+	claim->corroborated = evidence_speakers(evidence, claim->lead_s) > 1;
 	claim->vague_s = MIN(claim->vague_s, claim_heard_s(claim));
 	claim->cold_s =
 		MIN(claim->cold_s, claim_heard_s(claim) - claim->vague_s);
@@ -333,6 +335,7 @@ void evidence_state(struct evidence *evidence, struct state *state)
 		state_raw(state, "first", &claim->first);
 		state_raw(state, "last", &claim->last);
 		state_flag(state, "overruled", &claim->overruled);
+		state_flag(state, "corroborated", &claim->corroborated);
 		state_flag(state, "denied", &claim->denied);
 	}
 }

@@ -35,6 +35,7 @@ struct claim {
 	int64_t lead_s;
 	int64_t heard_s[EVIDENCE_VOICES];
 	int64_t cold_s, vague_s; /* of those, the seconds that were heard so */
+	bool corroborated; /* two ports have claimed it at one time */
 	struct raw_time first, last;
 	bool overruled; /* the operator chose another */
 	bool denied; /* its source has since admitted that it may be false */

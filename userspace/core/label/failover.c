@@ -46,7 +46,7 @@ static enum fitness fitness(const struct receiver *receiver)
 		return UNFIT;
 	if (model->excursion.stage || model->step.ns ||
 	    model->now.pulses < YOUNG_PULSES ||
-	    keeper->failover.pair.blamed == (int)side_of(receiver) ||
+	    pair_is_blamed(&keeper->failover.pair, side_of(receiver)) ||
 	    is_outvoted(receiver) || !names_its_own(receiver))
 		return USABLE;
 	return SOUND;
@@ -62,6 +62,24 @@ int64_t failover_doubt_ns(const struct timekeeper *keeper,
 {
 	return pair_doubt_ns(&keeper->failover.pair, side_of(keeper->in_use),
 			     stamp);
+}
+
+bool failover_is_split(const struct timekeeper *keeper)
+{
+	const struct receiver *first = keeper->receivers, *spare = first + 1;
+	const struct pair *pair = &keeper->failover.pair;
+	struct raw_time now = keeper->sink->now;
+	int64_t apart_ns = floor_mod(
+		raw_diff(spare->chain.last, first->chain.last), NS_PER_S);
+
+	/* The chains show it long before the models can be compared. */
+	return failover_doubt_ns(keeper, now) >= FAILOVER_SPLIT_NS ||
+	       (pair->suspect == PAIR_SIDES &&
+		!pair_is_blamed(pair, PAIR_FIRST) &&
+		!pair_is_blamed(pair, PAIR_SPARE) &&
+		MIN(apart_ns, NS_PER_S - apart_ns) >= FAILOVER_SPLIT_NS &&
+		first->vouching && chain_is_alive(&first->chain, now) &&
+		spare->vouching && chain_is_alive(&spare->chain, now));
 }
 
 struct reading failover_read(const struct timekeeper *keeper,
@@ -92,6 +110,7 @@ void failover_correct(const struct receiver *receiver, struct pulse *pulse)
 	pulse->doubt_ns += doubt_ns;
 	pulse->is_sample = pulse->is_sample &&
 			   !pair_is_wild(pair, side, stamp) &&
+			   !failover_is_split(receiver->keeper) &&
 			   !__builtin_add_overflow(
 				   pulse->offset_ns,
 				   pair_correction_ns(pair, side, STAMP_NONE),
@@ -120,17 +139,30 @@ struct second_look failover_second_look(struct timekeeper *keeper, bool last)
 	return look;
 }
 
-/* Its pulse has moved as no crystal could, or it gives a wrong second too. */
-static bool is_to_blame(const struct receiver *receiver)
+/* Its pulse has moved as no crystal could, and the other's has not. */
+static void apportion_blame(const struct receiver *receiver)
 {
-	const struct receiver *other = receiver_other(receiver);
-	const struct pair *pair = &receiver->keeper->failover.pair;
+	const struct excursion *excursion = &receiver->model.excursion;
+	const struct model *other = &receiver_other(receiver)->model;
+	struct failover *failover = &receiver->keeper->failover;
+	struct pair *pair = &failover->pair;
+	bool blamed = pair->suspect == (int)side_of(receiver);
 
-	return pair->blamed == PAIR_NEITHER && pair->now.at.ns &&
-	       raw_diff(receiver->used, pair->now.at) < COMPARED_NS &&
-	       failover_is_sound(other) && !other->model.incredible &&
-	       (receiver->model.excursion.stage ||
-		(pair->now.apart && is_outvoted(receiver)));
+	if (!excursion->stage || !pair->now.at.ns)
+		return;
+	if (other->excursion.stage || (other->incredible && !blamed))
+		pair->suspect = PAIR_SIDES;
+	else if ((blamed ||
+		  (raw_diff(receiver->used, pair->now.at) < COMPARED_NS &&
+		   model_is_locked(other, receiver->used))) &&
+		 pair_blame(pair, side_of(receiver),
+			    excursion->stage == EXCURSION_PULLED ?
+				    excursion->pull :
+				    0)) {
+		failover->covered.ns =
+			MIN(failover->covered.ns, pair->now.agreed.ns);
+		retract(failover, pair->now.agreed);
+	}
 }
 
 static void compare(struct timekeeper *keeper, enum stamp_kind kind)
@@ -146,7 +178,7 @@ static void compare(struct timekeeper *keeper, enum stamp_kind kind)
 			  side_of(keeper->in_use)))
 		return;
 	/* They parted at some time while only one of them was to be had. */
-	if (pair->now.apart && raw_diff(pair->now.at, before) > MODEL_LOCK_NS)
+	if (pair->now.drifted && raw_diff(pair->now.at, before) > MODEL_LOCK_NS)
 		retract(failover, before);
 }
 
@@ -177,10 +209,7 @@ struct residual failover_pulse(struct receiver *receiver,
 	    !model_is_calibrating(&receiver->model))
 		pair_queued(pair, (double)edge->spread_ns);
 	compare(keeper, stamp_kind_of(edge));
-	if (is_to_blame(receiver)) {
-		pair_blame(pair, side_of(receiver));
-		retract(&keeper->failover, pair->now.agreed);
-	}
+	apportion_blame(receiver);
 	return residual;
 }
 
@@ -205,16 +234,15 @@ static void change_over(struct timekeeper *keeper)
 	failover->switches++;
 	keeper->in_use = receiver_other(keeper->in_use);
 	keeper->model = &keeper->in_use->model;
+	tracker_inherit(&keeper->model->tracker, &old->tracker);
 }
 
 /* The first has been sound for long, and going back to it makes no step. */
 static bool has_recovered(const struct failover *failover, struct raw_time now)
 {
-	const struct comparison *c = &failover->pair.now;
-
 	return failover->sound_from.ns &&
 	       raw_diff(now, failover->sound_from) >= failover->hold_ns &&
-	       !c->apart && fabs(c->offset_ns - c->taken_ns) <= c->noise_ns;
+	       pair_has_converged(&failover->pair);
 }
 
 void failover_review(struct timekeeper *keeper)
@@ -258,8 +286,12 @@ void failover_configure(struct timekeeper *keeper)
 	int64_t delays_ns = settings->receivers[1].pulse_delay_ns -
 			    settings->receivers[0].pulse_delay_ns;
 
-	if (!settings->has_spare || delays_ns != pair->delays_ns)
+	if (pair->count &&
+	    (!settings->has_spare || delays_ns != pair->delays_ns)) {
 		pair_init(pair);
+		/* A model takes a new delay for a step. */
+		pair->from = raw_add(keeper->sink->now, COMPARED_NS);
+	}
 	pair->delays_ns = delays_ns;
 	if (!settings->has_spare && timekeeper_is_on_spare(keeper))
 		change_over(keeper);

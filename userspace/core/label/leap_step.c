@@ -37,6 +37,15 @@ static bool has_older_neighbour(const struct timekeeper *keeper,
 	return false;
 }
 
+/* It has not stepped: it goes on with a time that the others do not give. */
+static bool still_dissents(const struct receiver *receiver,
+			   const struct vote *vote)
+{
+	return receiver->accounts.told.lead_s &&
+	       evidence_is_shared(&receiver->keeper->evidence) &&
+	       accounts_continues(&receiver->accounts, vote);
+}
+
 bool leap_step_at_midnight(struct receiver *receiver, struct utc_time utc,
 			   struct vote *vote)
 {
@@ -48,6 +57,7 @@ bool leap_step_at_midnight(struct receiver *receiver, struct utc_time utc,
 	if (!keeper->count.labelled || !vote->prompt ||
 	    accounts_is_usual(accounts, vote) ||
 	    accounts_may_be_cold(accounts, vote) ||
+	    still_dissents(receiver, vote) ||
 	    has_older_neighbour(keeper, utc) ||
 	    !leap_tracker_explains(leaps, utc, accounts, *vote))
 		return true;

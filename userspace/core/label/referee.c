@@ -143,7 +143,7 @@ static void take_sentence(void *context, const struct sentence *sentence)
 		return;
 	if (s.is_fix)
 		referee->fixed = keeper->sink->now;
-	if (s.of_day_ns < 0 || s.of_day_ns >= DAY_NS || (s.is_fix && !s.count))
+	if (s.of_day_ns < 0 || s.of_day_ns >= DAY_NS)
 		return;
 	utc = (struct utc_time){ s.midnight_ns + s.of_day_ns, false };
 	if (s.midnight_ns >= 0 && timekeeper_resolve(keeper->in_use, &utc)) {

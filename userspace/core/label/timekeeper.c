@@ -9,6 +9,7 @@
 #include "time/zone.h"
 
 #define VOTES_TO_LABEL 4
+#define VOTES_TO_WAIT 10
 #define SPELL_BREAK_NS (5 * NS_PER_S)
 /* A status message may come once a minute, and be lost once. */
 #define RAREST_MESSAGE_S 130
@@ -139,11 +140,23 @@ static void note_settings(struct receiver *receiver)
 	receiver->reading = reading;
 }
 
-/* Not on the other's pulses, for which only that can vouch. */
+/*
+ * Not on the other's pulses, for which only that can vouch; and not while a
+ * source that has only begun to speak may be about to disagree.
+ */
 static bool may_open(const struct receiver *receiver)
 {
-	struct raw_time now = receiver->keeper->sink->now;
+	struct timekeeper *keeper = receiver->keeper;
+	struct raw_time now = keeper->sink->now;
 
+	for (int i = 0; i < SOURCES_OF_LABELS; i++) {
+		const struct accounts *other = timekeeper_accounts(keeper, i);
+
+		if (has_vote(keeper, i) && other->next.votes &&
+		    !other->told.votes &&
+		    receiver->accounts.told.votes < VOTES_TO_WAIT)
+			return false;
+	}
 	return chain_is_alive(&receiver->chain, now) ||
 	       !chain_is_alive(&receiver_other(receiver)->chain, now);
 }

@@ -283,6 +283,11 @@ struct reading failover_read(const struct timekeeper *keeper,
 /* What the other pulse's disagreement adds to that stamp's bound. */
 int64_t failover_doubt_ns(const struct timekeeper *keeper,
 			  struct raw_time stamp);
+/* So wide a doubt is one of the second too: a message may follow either pulse.
+ */
+#define FAILOVER_SPLIT_NS (100 * NS_PER_MS)
+/* The pulses are that far apart now, and nothing shows which is right. */
+bool failover_is_split(const struct timekeeper *keeper);
 /* As model_second_look(), for whichever models have timed the shots. */
 struct second_look failover_second_look(struct timekeeper *keeper, bool last);
 /* Its pulses could take the other's place now, with nothing lost. */

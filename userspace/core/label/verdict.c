@@ -63,11 +63,19 @@ static struct strength strength(const struct trial *trial,
 	return s;
 }
 
+/* Two sources have vouched for it together, and never for the other. */
+static bool is_better_founded(const struct claim *claim,
+			      const struct claim *other)
+{
+	return claim->corroborated && !other->corroborated;
+}
+
 static struct backing backing(const struct trial *trial,
 			      const struct claim *claim,
 			      const struct claim *other)
 {
-	bool silent = raw_diff(other->last, claim->last) > SILENT_NS;
+	bool silent = raw_diff(other->last, claim->last) > SILENT_NS &&
+		      is_better_founded(other, claim);
 	struct backing b = { 0 };
 	int cold = 0;
 
@@ -98,16 +106,6 @@ static bool has_majority(struct backing a, struct backing b)
 	return a.votes > MAX(b.holders, 1);
 }
 
-static bool is_corroborated(const struct evidence *evidence,
-			    const struct claim *claim)
-{
-	int ports = 0;
-
-	for (int port = 0; port <= PORT_CHRONY; port++)
-		ports += claim_heard_on_s(evidence, claim, port) > 0;
-	return ports > 1;
-}
-
 static bool outvotes(struct strength a, struct strength b)
 {
 	return a.voices > MAX(b.voices, 1);
@@ -131,7 +129,8 @@ static bool beats(const struct trial *trial, const struct claim *claim,
 	/* Sources that all change their story at once may share a spoofer. */
 	if (pro.steady && has_majority(pro, contra))
 		return true;
-	if (contra.holders)
+	if (contra.holders ||
+	    (is_better_founded(other, claim) && b.seconds >= EVIDENCE_TO_WIN_S))
 		return false;
 	if (outvotes(a, b) || outvotes(b, a))
 		return outvotes(a, b);
@@ -186,9 +185,8 @@ static enum standing_of_label standing(const struct trial *trial,
 		return by_time(trial, ours, rival);
 	if (!them.holders)
 		return LABEL_SURE;
-	/* What two sources have vouched for, one cannot put in doubt. */
 	if (!has_majority(them, us) &&
-	    (is_corroborated(trial->evidence, ours) ||
+	    (is_better_founded(ours, rival) ||
 	     rival_s < MIN(EVIDENCE_TO_WIN_S, ours_s / 2)))
 		return LABEL_CHALLENGED;
 	return MIN(ours_s, rival_s) < EVIDENCE_CAP_S ? LABEL_OPEN :

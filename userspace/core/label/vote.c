@@ -13,35 +13,53 @@
 /* With no pulse, the model places a message while it is as good as this. */
 #define PLACE_ERROR_NS (10 * NS_PER_MS)
 
-static bool is_counted(const struct receiver *receiver, struct raw_time at)
+static int64_t by_chain(const struct receiver *receiver, struct raw_time at,
+			double *fraction)
 {
-	return chain_is_alive(&receiver->chain, at) && receiver->vouching;
+	return chain_place(&receiver->chain, at, fraction) + receiver->label_s;
+}
+
+static bool by_model(const struct model *model, struct raw_time at,
+		     int64_t *second, double *fraction)
+{
+	struct reading reading = model_read(model, at, STAMP_NONE);
+
+	*second = reading.tai.ns / NS_PER_S;
+	*fraction = (double)(reading.tai.ns % NS_PER_S) / NS_PER_S;
+	return reading.state && reading.error_ns <= PLACE_ERROR_NS;
+}
+
+/* By a pulse that is another's, so only while no pulse says otherwise. */
+static bool by_any(const struct timekeeper *keeper, struct raw_time at,
+		   int64_t *second, double *fraction)
+{
+	if (failover_is_split(keeper))
+		return false;
+	if (by_model(keeper->model, at, second, fraction))
+		return true;
+	for (int i = 0; i < RECEIVERS; i++) {
+		const struct receiver *receiver = &keeper->receivers[i];
+
+		if (chain_is_alive(&receiver->chain, at) &&
+		    receiver->vouching) {
+			*second = by_chain(receiver, at, fraction);
+			return true;
+		}
+	}
+	return false;
 }
 
 bool vote_place(const struct timekeeper *keeper, const struct receiver *own,
 		struct raw_time at, struct vote *vote)
 {
-	const struct receiver *by =
-		own && chain_is_alive(&own->chain, at) ? own : NULL;
-	struct reading reading = { 0 };
 	int64_t second;
 
-	if (!by)
-		reading = model_read(keeper->model, at, STAMP_NONE);
-	if (reading.error_ns > PLACE_ERROR_NS)
-		reading.state = SHOTCLOCK_STATE_UNSYNCED;
-	for (int i = 0; !by && !reading.state && i < RECEIVERS; i++)
-		if (is_counted(&keeper->receivers[i], at))
-			by = &keeper->receivers[i];
-	if (by) {
-		second = chain_place(&by->chain, at, &vote->fraction) +
-			 by->label_s;
-	} else if (reading.state) {
-		second = reading.tai.ns / NS_PER_S;
-		vote->fraction = (double)(reading.tai.ns % NS_PER_S) / NS_PER_S;
-	} else {
+	if (own && chain_is_alive(&own->chain, at))
+		second = by_chain(own, at, &vote->fraction);
+	else if (!(own &&
+		   by_model(&own->model, at, &second, &vote->fraction)) &&
+		 !by_any(keeper, at, &second, &vote->fraction))
 		return false;
-	}
 	vote->lead_s = vote->tai_s - second;
 	vote->pulse =
 		raw_add(at, -round_ns(vote->fraction * NS_PER_S) - NS_PER_MS);
