@@ -130,4 +130,12 @@ within "navigation that has been thinned is not taken to be interrupted" 0 1 \
 sqlite3 "$tmp/thinned.db" "DELETE FROM meta WHERE key = 'nav_thinned_ms'"
 shotclock report "$tmp/thinned.db" --output "$page"
 within "as the same gaps otherwise are" 10 500 "$(rows interruptions | grep -c position)"
+# The last pulse is at 21500 s, and the last shot at 21600.
+for last in 21500:0 21400:1; do
+	sqlite3 "$tmp/thinned.db" "DELETE FROM nav WHERE id >> 48 = 2; INSERT INTO nav
+		SELECT (2 << 48) + (1803859237 + value) * 1000, 90, 4 FROM generate_series(21000, ${last%:*})"
+	shotclock report "$tmp/thinned.db" --output "$page"
+	equal "a course is silent only if it ends before the pulses: ${last%:*} s" "${last#*:}" \
+		"$(rows interruptions | grep -c course)"
+done
 finish

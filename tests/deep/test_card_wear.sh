@@ -22,8 +22,8 @@ written() {
 		"$(awk '{ print $7 * 512 }' "$device/stat")"
 }
 
-# measure NAME DAEMON_MB DISK_MB: the caps are for a day. The first is a third of
-# what 0.1.0 wrote.
+# measure NAME DAEMON_MB DISK_MB: the caps are for a day, and none is over a third of
+# what 0.1.0 wrote: 155 and 398 MB idle, 1140 and 1460 shooting.
 measure() {
 	rig until +${SETTLED_S}s
 	daemon_locked || bail "the daemon locks"
@@ -56,7 +56,7 @@ stop daemon
 
 start_on_disk "[nav]" "port = /dev/nav0" "baud = 9600"
 rig shots 1 period=10s jitter=900ms
-measure shooting 380 600
+measure shooting 380 486
 
 # Now that it writes seldom, it is killed 3 s after a shot.
 rig change 1 muted=1

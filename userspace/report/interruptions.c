@@ -2,6 +2,7 @@
 /* The report's tables of each input, and of when it fell silent. */
 #include <stdlib.h>
 
+#include "os/wear.h"
 #include "report/cruise.h"
 #include "survey/nav_history.h"
 
@@ -81,9 +82,22 @@ static void read_shots(struct cruise *cruise, struct streams *streams)
 	shot_log_close(log, &cruise->trouble);
 }
 
-static void read_navigation(struct cruise *cruise, int64_t series,
-			    struct stream *stream)
+/* In a live journal, courses may be waiting to be written with the pulses. */
+static struct moment written_until(const struct cruise *cruise,
+				   enum nav_kind kind)
 {
+	struct period waiting = { cruise->pulses.period.to, cruise->period.to };
+
+	return kind == NAV_COURSE && period_s(&waiting) * NS_PER_S <=
+					     WEAR_WAIT_MAX_NS ?
+		       waiting.from :
+		       waiting.to;
+}
+
+static void read_navigation(struct cruise *cruise, enum nav_kind kind,
+			    int source, struct stream *stream)
+{
+	int64_t series = nav_key(kind, source, 0);
 	sqlite3_stmt *row =
 		cruise_query(cruise,
 			     "SELECT id FROM nav WHERE id BETWEEN %" PRId64
@@ -107,8 +121,8 @@ static void read_navigation(struct cruise *cruise, int64_t series,
 	if (!stream->count)
 		return;
 	stream->period.to = nav_moment(cruise, last);
-	note_gap(stream,
-		 (struct period){ stream->period.to, cruise->period.to });
+	note_gap(stream, (struct period){ stream->period.to,
+					  written_until(cruise, kind) });
 }
 
 /* Returns how many interruptions there are. */
@@ -179,7 +193,7 @@ void interruptions_write(struct cruise *cruise)
 	read_shots(cruise, &streams);
 	for (int source = 0; source < NAV_SOURCES; source++)
 		for (int kind = 0; kind < NAV_NUMBER; kind++)
-			read_navigation(cruise, nav_key(kind, source, 0),
+			read_navigation(cruise, kind, source,
 					next_stream(&streams,
 						    nav_source_name(source),
 						    kinds[kind]));

@@ -13,6 +13,8 @@
  */
 #define AROUND_SHOT_S 30
 #define FIX_AGE_NS (3 * NS_PER_S)
+/* Less than an export holds a heading for. */
+#define HEADING_AGE_NS (1500 * NS_PER_MS)
 
 struct nav_log {
 	struct journal_writer *journal;
@@ -72,13 +74,23 @@ void nav_log_configure(struct nav_log *log, const struct config *config)
 	log->receiver = (struct known_receiver){ "" };
 }
 
-static bool ship_has_fixes(const struct nav_log *log)
+static bool ship_has(const struct nav_log *log, enum nav_kind kind,
+		     int64_t age_ns)
 {
 	for (int i = 0; i < NAV_PORTS; i++)
-		if (log->latest[i][NAV_FIX].at.ns &&
-		    raw_diff(log->now, log->latest[i][NAV_FIX].at) < FIX_AGE_NS)
+		if (log->latest[i][kind].at.ns &&
+		    raw_diff(log->now, log->latest[i][kind].at) < age_ns)
 			return true;
 	return false;
+}
+
+/* An export uses it only for want of something better, which is coming in. */
+static bool is_spare(const struct nav_log *log, const struct nav_sample *sample)
+{
+	if (sample->kind == NAV_COURSE)
+		return ship_has(log, NAV_HEADING, HEADING_AGE_NS);
+	return sample->source == NAV_RECEIVER &&
+	       ship_has(log, NAV_FIX, FIX_AGE_NS);
 }
 
 /*
@@ -88,7 +100,7 @@ static bool ship_has_fixes(const struct nav_log *log)
 static enum journal_urgency urgency(struct nav_log *log,
 				    const struct nav_sample *sample)
 {
-	if (sample->source == NAV_RECEIVER && ship_has_fixes(log))
+	if (is_spare(log, sample))
 		return JOURNAL_BACKGROUND;
 	if (sample->kind == NAV_FIX && log->unplaced_ns &&
 	    sample->tai.ns >= log->unplaced_ns) {

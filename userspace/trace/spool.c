@@ -21,7 +21,7 @@
 #define WAITING_BYTES_MAX (32 << 20)
 #define FILES_MAX 2000
 #define TAIL_BYTES_MAX (512 << 10)
-#define URGENT_SHARE 10
+#define URGENT_SHARE 2
 #define SPACING_NS (20 * NS_PER_MS)
 
 struct chunk {

@@ -20,7 +20,7 @@ void spool_stop(struct spool *spool);
 void spool_begin(struct spool *spool, char *head, size_t size);
 /*
  * Whole lines. They join the tail within a second, and the file as os/wear.h
- * allows. If @urgent, at once and in a tenth of that time.
+ * allows. If @urgent, at once and in half of that time.
  */
 void spool_write(struct spool *spool, const char *text, size_t size,
 		 bool urgent);
