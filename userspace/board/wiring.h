@@ -4,6 +4,7 @@
 #define BOARD_WIRING_H
 
 #include "board/board.h"
+#include "core/base/settings.h"
 #include "uapi/shotclock.h"
 
 enum role {
@@ -26,7 +27,6 @@ struct wires {
 	} at[SHOTCLOCK_SHOT_INPUTS];
 };
 
-#define RECEIVERS 2
 /* What follows "--port", "--protocol" and "[receiver" for each. */
 extern const char *const receiver_suffixes[RECEIVERS];
 
