@@ -135,6 +135,31 @@ TEST(interrupts_alone_fail_over_too)
 	}
 }
 
+TEST(a_first_receiver_that_comes_late_is_slewed_to)
+{
+	struct story *story = two("tsip", "nmea", true);
+	int64_t last_ns = 0;
+
+	lose(story, POWER, true);
+	story_run(story, 300);
+	assert_true(story_active(story, "on-spare"));
+	lose(story, POWER, false);
+	for (int i = 0; i < 300; i++) {
+		const struct pulse *sample = &story->last_sample;
+		int64_t error_ns;
+
+		story_run(story, 1);
+		error_ns = sample->offset_ns + sample->smoothing_ns -
+			   story_true_offset_ns(story, sample->tai);
+		if (i)
+			assert_near(error_ns, last_ns, 500);
+		last_ns = error_ns;
+	}
+	assert_near(last_ns, 0, 200);
+	assert_false(story_active(story, "on-spare"));
+	story_end(story);
+}
+
 TEST(a_time_code_can_be_the_spare)
 {
 	struct story *story = two("tsip", "irig", false);
@@ -349,6 +374,7 @@ int main(void)
 		cmocka_unit_test(
 			either_receiver_can_be_lost_with_no_gap_and_no_step),
 		cmocka_unit_test(interrupts_alone_fail_over_too),
+		cmocka_unit_test(a_first_receiver_that_comes_late_is_slewed_to),
 		cmocka_unit_test(a_time_code_can_be_the_spare),
 		cmocka_unit_test(
 			a_fix_that_is_admitted_lost_only_late_leaves_no_trace),

@@ -8,8 +8,6 @@
 #include "core/checks/checks.h"
 #include "time/calendar.h"
 
-/* Either may be the slower to start, by a search for its baud rate. */
-#define STARTING_NS (30 * NS_PER_S)
 #define DISAGREEING_NS (10 * NS_PER_S)
 #define REFEREE_GONE_NS (300 * NS_PER_S)
 
@@ -93,9 +91,7 @@ void checks_spare(struct checks *checks, const struct checks *spare)
 	sum_up(checks, spare->alarms, true);
 	check_pair(checks);
 	if (begins(checks, "on-spare",
-		   timekeeper_is_on_spare(keeper) &&
-			   (keeper->failover.left.ns ||
-			    age(checks, checks->started) > STARTING_NS)))
+		   timekeeper_is_on_spare(keeper) && keeper->failover.left.ns))
 		alarm_warn(
 			checks->alarms, "on-spare",
 			"gps2 keeps the time, until gps has been sound again for %" PRId64

@@ -8,6 +8,8 @@
 #define SETTLED_PULSES 16
 #define MEAN_PULSES 32
 #define SIGMAS 5
+/* The models lag a pull, and the size of a jump is not known exactly. */
+#define MARGIN 1.125
 /* Two healthy receivers wander about each other by so much. */
 #define RECEIVERS_NS 100
 #define LIMIT_MIN_NS 500
@@ -71,7 +73,8 @@ static void judge(struct pair *pair, const struct comparison *last)
 		blame_ns[pair->suspect] = real_ns(c, moved_ns) ? moved_ns : 0;
 		/* It has jumped to where the other is, so it was wrong before.
 		 */
-		if (blame_ns[pair->suspect] && !real_ns(c, c->offset_ns))
+		if (!last->drifted && real_ns(c, pair->initial_ns) &&
+		    !real_ns(c, c->offset_ns))
 			pair->initial_ns = c->taken_ns = c->offset_ns;
 	}
 	pair->suspect = PAIR_SIDES;
@@ -228,7 +231,7 @@ int64_t pair_doubt_ns(const struct pair *pair, enum pair_side side,
 	if (c->drifted)
 		ns += fmin(pull, crystal_rate_limit(CRYSTAL_SETTLES_S)) *
 		      fmax(seconds_between(stamp, c->at), 0);
-	return round_ns(ns + error_ns(pair, side));
+	return round_ns(ns + MARGIN * error_ns(pair, side));
 }
 
 bool pair_is_wild(const struct pair *pair, enum pair_side side,

@@ -187,7 +187,15 @@ void evidence_hear(struct evidence *evidence, const struct word *word)
 	claim->vague_s += word->hearing == HEARD_VAGUE ? word->seconds : 0;
 	claim->last = word->at;
 	claim->denied = false;
-	claim->corroborated |= evidence_speakers(evidence, word->lead_s) > 1;
+	voice->heard = word->at;
+	for (int i = 0; i < evidence->voice_count; i++) {
+		const struct voice *other = &evidence->voices[i];
+
+		claim->corroborated |= other != voice && other->speaking &&
+				       other->lead_s == word->lead_s &&
+				       raw_diff(word->at, other->heard) <
+					       EVIDENCE_SILENT_NS;
+	}
 }
 
 void evidence_confirm(struct evidence *evidence, int64_t lead_s,
@@ -208,7 +216,7 @@ static void strike_out(struct evidence *evidence, struct claim *claim, int port)
 		claim->heard_s[i] = 0;
 		evidence->voices[i].speaking = false;
 	}
-	claim->corroborated = evidence_speakers(evidence, claim->lead_s) > 1;
+	claim->corroborated &= evidence_speakers(evidence, claim->lead_s) > 1;
 	claim->vague_s = MIN(claim->vague_s, claim_heard_s(claim));
 	claim->cold_s =
 		MIN(claim->cold_s, claim_heard_s(claim) - claim->vague_s);
@@ -320,6 +328,7 @@ void evidence_state(struct evidence *evidence, struct state *state)
 		state_seconds(state, "lead", &voice->lead_s);
 		state_flag(state, "cold", &voice->cold);
 		state_flag(state, "vague", &voice->vague);
+		state_raw(state, "heard", &voice->heard);
 		state_raw(state, "dissent", &voice->dissent);
 	}
 	for (int i = 0; i < evidence->claim_count; i++) {

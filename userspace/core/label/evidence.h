@@ -17,6 +17,8 @@
 #define EVIDENCE_CAP_S 3600
 /* No label takes the place of another on less than this. */
 #define EVIDENCE_TO_WIN_S 15
+/* A source that has not been heard for so long has fallen silent. */
+#define EVIDENCE_SILENT_NS (60 * NS_PER_S)
 
 /* A source of labels. Another receiver on the same port is another voice. */
 struct voice {
@@ -26,6 +28,7 @@ struct voice {
 	int64_t lead_s; /* what it said last */
 	bool cold; /* and that may come from a stale UTC offset */
 	bool vague; /* or have been misplaced */
+	struct raw_time heard;
 	struct raw_time dissent; /* when it last left the label in use */
 };
 

@@ -6,6 +6,7 @@
 
 /* A pulse every other second, whose message is late, is less far behind. */
 #define BEHIND_NS (2500 * NS_PER_MS)
+#define STARTING_PULSES 30
 #define COMPARED_NS (15 * NS_PER_S)
 #define HOLD_MIN_NS (60 * NS_PER_S)
 #define HOLD_MAX_NS (480 * NS_PER_S)
@@ -245,38 +246,44 @@ static bool has_recovered(const struct failover *failover, struct raw_time now)
 	       pair_has_converged(&failover->pair);
 }
 
+static void note_failure(struct failover *failover, struct raw_time now)
+{
+	bool relapse = failover->left.ns &&
+		       raw_diff(now, failover->left) < RELAPSE_NS;
+
+	failover->hold_ns = relapse ? MIN(2 * failover->hold_ns, HOLD_MAX_NS) :
+				      HOLD_MIN_NS;
+	failover->left = now;
+}
+
 void failover_review(struct timekeeper *keeper)
 {
 	struct failover *failover = &keeper->failover;
 	struct raw_time now = keeper->sink->now;
 	enum fitness first, spare;
+	bool has_begun;
 
 	if (!keeper->settings->has_spare)
 		return;
 	first = fitness(&keeper->receivers[0]);
 	spare = fitness(&keeper->receivers[1]);
+	/* One that is only the slower to start has not failed. */
+	has_begun = keeper->model->pulses_since_gap >= STARTING_PULSES ||
+		    keeper->receivers[0].model.now.pulses >= STARTING_PULSES;
 	if (first < SOUND)
 		failover->sound_from.ns = 0;
 	else if (!failover->sound_from.ns)
 		failover->sound_from = now;
-	if (timekeeper_is_on_spare(keeper)) {
-		if (first > spare || has_recovered(failover, now))
+	if (!timekeeper_is_on_spare(keeper)) {
+		if (first < spare && failover->left.ns)
+			note_failure(failover, now);
+		if (first < spare)
 			change_over(keeper);
-		return;
+	} else if (first > spare || has_recovered(failover, now)) {
+		change_over(keeper);
+	} else if (!failover->left.ns && has_begun) {
+		note_failure(failover, now);
 	}
-	if (first >= spare)
-		return;
-	/* One that is only the slower to start has not failed. */
-	if (keeper->model->now.pulses >= YOUNG_PULSES || failover->left.ns) {
-		bool relapse = failover->left.ns &&
-			       raw_diff(now, failover->left) < RELAPSE_NS;
-
-		failover->hold_ns =
-			relapse ? MIN(2 * failover->hold_ns, HOLD_MAX_NS) :
-				  HOLD_MIN_NS;
-		failover->left = now;
-	}
-	change_over(keeper);
 }
 
 void failover_configure(struct timekeeper *keeper)

@@ -8,7 +8,6 @@
 #define SLOW_START_S 1800
 /* Less could be one receiver, while its protocol is being found. */
 #define VOICE_MIN_S 60
-#define SILENT_NS (60 * NS_PER_S)
 
 struct trial {
 	const struct evidence *evidence;
@@ -74,7 +73,7 @@ static struct backing backing(const struct trial *trial,
 			      const struct claim *claim,
 			      const struct claim *other)
 {
-	bool silent = raw_diff(other->last, claim->last) > SILENT_NS &&
+	bool silent = raw_diff(other->last, claim->last) > EVIDENCE_SILENT_NS &&
 		      is_better_founded(other, claim);
 	struct backing b = { 0 };
 	int cold = 0;

@@ -62,7 +62,8 @@ static bool is_material(struct reading was, struct reading is)
 	       is.error_ns > was.error_ns + was.error_ns / 4;
 }
 
-/* A fine time rests on the pulse alone, and stands as long as that does. */
+/* A fine time rests on the first pulse alone, and stands as long as that does.
+ */
 static bool stays_refined(struct ledger *ledger, size_t i)
 {
 	struct shotclock_record *shot = queue_at(&ledger->held, i);
@@ -70,7 +71,8 @@ static bool stays_refined(struct ledger *ledger, size_t i)
 
 	if (!(shot->flags & SHOTCLOCK_FLAG_REFINED))
 		return false;
-	if (!model_doubts(model, (struct raw_time){ shot->raw_ns }) &&
+	if (!timekeeper_is_on_spare(ledger->keeper) &&
+	    !model_doubts(model, (struct raw_time){ shot->raw_ns }) &&
 	    (shot->raw_ns <= model->before.at.ns ||
 	     (double)shot->error_ns >= fabs(model->gap_jump_ns)))
 		return true;
