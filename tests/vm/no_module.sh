@@ -21,12 +21,11 @@ alarm_says() {
 test_gpiod() {
 	load_chip
 	rig pulse 0 width=10us
-	rig shots 2 inverted=1 start=30 period=1s jitter=900ms count=20
-	rig shots 1 start=30 period=200ms jitter=150ms count=100
-	# An error of three seconds, and no step: chronyd slews by 8 % while shots are fired.
-	# That makes the rig's interrupts 20 us late, so the shots wait until this step is followed.
+	rig shots 2 inverted=1 start=20 period=1s jitter=900ms count=20
+	rig shots 1 start=20 period=200ms jitter=150ms count=100
+	# An error of two seconds, and no step: chronyd slews by 8 % while shots are fired.
 	date -u -s "$(rig utc 0 | sed 's/T/ /; s/\..*//')" >/dev/null
-	date -u -s "@$(($(date +%s) - 3))" >/dev/null
+	date -u -s "@$(($(date +%s) - 2))" >/dev/null
 	start_chronyd "makestep 1000 0"
 	start_sim nmea
 	start_daemon "[capture]" "source = gpiod" "chip = rig" "[pps]" "pin = 0" \
@@ -34,15 +33,15 @@ test_gpiod() {
 	matches "the daemon captures through libgpiod $1" "libgpiod $1" \
 		"$(shotclock status --json | pick capture.description)"
 	start follow shotclock follow --json
-	rig until 35
+	rig until 25
 	within "chronyd is slewing at its fastest" 70000000 90000000 \
 		"$(before=$(rig offset) && sleep 1 && echo $(($(rig offset) - before)))"
-	rig until 51
+	rig until 41
 	equal "each shot is read once, with no /dev/shotevents" 120 "$(wc -l </var/log/follow.log)"
 	within "shots lie within their bounds" 99 100 "$(score /var/log/follow.log 1)"
 	within "so do those of a falling edge" 19 20 "$(score /var/log/follow.log 2 0)"
 	equal "the journal has them" 120 "$(shotclock follow --from 0 --count 120 | wc -l)"
-	rig until 110
+	rig until 90
 	check "chronyd follows the pulse" chrony_selected
 	within "the clock is behind by the interrupt's latency" -7000 -2000 "$(rig offset)"
 

@@ -194,6 +194,8 @@ void board_timer_init(struct hrtimer *timer,
 /*
  * Timers run on CLOCK_MONOTONIC, which chrony slews by up to 10 %. So go most
  * of the way several times, and the last leg at the rate just measured.
+ * A fast clock is not allowed for: the timer's hardware is not slewed, and
+ * would fire late. A timer that fires early is started again.
  */
 void board_timer_start(struct hrtimer *timer, s64 raw_ns)
 {
@@ -209,7 +211,7 @@ void board_timer_start(struct hrtimer *timer, s64 raw_ns)
 	}
 	if (left_ns > 2 * FINAL_LEG_NS)
 		left_ns -= max_t(s64, left_ns >> 3, FINAL_LEG_NS);
-	else if (left_ns > 0)
+	else if (left_ns > 0 && slew_ppm < 0)
 		left_ns += div_s64(left_ns * slew_ppm, 1000000);
 	hrtimer_start(timer, now_ns + left_ns, HRTIMER_MODE_ABS_HARD);
 }
