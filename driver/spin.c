@@ -24,6 +24,7 @@
  * cannot overshoot. Only the last hop trusts the measured rate.
  */
 #define LAST_HOP_NS (20 * NSEC_PER_MSEC)
+#define SHORT_HOP_NS 640000 /* the hop before it leaves 80 us or more */
 #define MIN_BASELINE_NS (10 * NSEC_PER_MSEC)
 #define MAX_BASELINE_NS (10LL * NSEC_PER_SEC)
 
@@ -74,11 +75,14 @@ static s64 first_start_ns(const struct shotclock_spin *spin)
 }
 
 /*
- * The timer's hardware knows nothing of the slew, so while the clock runs fast
- * it fires late by that share of the wait.
+ * While the clock runs fast, the time at which the timer fires is uncertain by
+ * that share of the wait. So the last hop is short, but not so short that a
+ * late interrupt at its start would spoil the spin too.
  */
 static bool is_last_hop(const struct shotclock_spin *spin, s64 wait_ns)
 {
+	if (wait_ns <= SHORT_HOP_NS)
+		return true;
 	return wait_ns <= LAST_HOP_NS &&
 	       wait_ns * spin->slew_ppb <= (s64)MIN_MARGIN_NS * NSEC_PER_SEC;
 }
@@ -106,7 +110,14 @@ static void set_timer(struct shotclock_spin *spin, s64 min_wait_ns)
 		wait_ns -= wait_ns >> 3;
 	} else {
 		spin->wake_ns = raw_ns + wait_ns;
-		wait_ns += div_s64(wait_ns * spin->slew_ppb, NSEC_PER_SEC);
+		/*
+		 * The timer's hardware is not slewed, so a wait that allowed
+		 * for a fast clock would end late. This one ends early if the
+		 * hardware is set again on the way, and is then made up.
+		 */
+		if (spin->slew_ppb < 0)
+			wait_ns +=
+				div_s64(wait_ns * spin->slew_ppb, NSEC_PER_SEC);
 	}
 	hrtimer_start(&spin->timer, ns_to_ktime(mono_ns + wait_ns), TIMER_MODE);
 }
@@ -159,7 +170,7 @@ static enum hrtimer_restart timer_fired(struct hrtimer *timer)
 
 	/* For a spinner that is nearly due, another interrupt would be late. */
 	ahead_ns = shotclock_spin_lead_ns(spin) + MIN_MARGIN_NS;
-	if (spin->wake_ns)
+	if (spin->wake_ns && spin->wake_ns <= entry_ns)
 		learn_lateness(spin, entry_ns);
 
 	while (run_round(spin, ahead_ns, cap_ns)) {
