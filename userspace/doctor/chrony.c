@@ -1,113 +1,35 @@
 // SPDX-License-Identifier: MIT
 /* The way to the time daemon, and what chronyd makes of our samples. */
-#include <fcntl.h>
 #include <math.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include "doctor/finding.h"
+#include "refclock/chronyc.h"
 
-#define SOURCES_MAX 64
 #define REFERENCE_ID "GPS"
 /* Beyond a source's own bound, and below the width of most pulses. */
 #define SLACK_S 0.05
 #define GPS_LEAD_S 18
 
-/* A line of `chronyc -c sources`. */
-enum {
-	MODE,
-	STATE,
-	NAME,
-	STRATUM,
-	POLL,
-	REACH,
-	AGE,
-	OFFSET,
-	MEASURED,
-	BOUND,
-	COLUMNS
-};
-
-struct source {
-	bool is_refclock, reached;
-	char state;
-	char name[64];
-	double offset_s; /* the system clock less the source */
-	double bound_s;
-};
-
 struct sources {
-	struct source all[SOURCES_MAX];
-	int count;
-	const struct source *ours;
+	struct chrony_view view;
+	const struct chrony_source *ours;
 };
-
-static bool parse_source(char *row, struct source *source)
-{
-	char *columns[COLUMNS];
-
-	for (int i = 0; i < COLUMNS; i++) {
-		columns[i] = strsep(&row, ",\n");
-		if (!columns[i])
-			return false;
-	}
-	source->is_refclock = columns[MODE][0] == '#';
-	source->reached = strcmp(columns[REACH], "0") != 0;
-	source->state = columns[STATE][0];
-	snprintf(source->name, sizeof(source->name), "%s", columns[NAME]);
-	return parse_double(columns[OFFSET], &source->offset_s) &&
-	       parse_double(columns[BOUND], &source->bound_s);
-}
-
-/* Its output, or NULL. */
-static FILE *start_chronyc(pid_t *child)
-{
-	static char *const command[] = { "chronyc", "-n", "-c", "sources",
-					 NULL };
-	posix_spawn_file_actions_t actions;
-	int ends[2], failed;
-
-	if (pipe2(ends, O_CLOEXEC))
-		return NULL;
-	posix_spawn_file_actions_init(&actions);
-	posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-	posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
-	failed = posix_spawnp(child, command[0], &actions, NULL, command,
-			      environ);
-	posix_spawn_file_actions_destroy(&actions);
-	close(ends[1]);
-	if (!failed)
-		return fdopen(ends[0], "r");
-	close(ends[0]);
-	return NULL;
-}
 
 /* Ours is the reference clock with the usual name, or else the first. */
 static bool ask_chronyd(struct sources *sources)
 {
-	pid_t child;
-	FILE *output = start_chronyc(&child);
-	char row[256];
-
-	*sources = (struct sources){ 0 };
-	if (!output)
+	sources->ours = NULL;
+	if (!chronyc_ask(&sources->view))
 		return false;
-	while (sources->count < SOURCES_MAX &&
-	       fgets(row, sizeof(row), output)) {
-		struct source *source = &sources->all[sources->count];
+	for (int i = 0; i < sources->view.count; i++) {
+		const struct chrony_source *source = &sources->view.sources[i];
 
-		if (!parse_source(row, source))
-			continue;
-		sources->count++;
 		if (source->is_refclock &&
 		    (!sources->ours || !strcmp(source->name, REFERENCE_ID)))
 			sources->ours = source;
 	}
-	fclose(output);
-	waitpid(child, NULL, 0);
 	return sources->ours != NULL;
 }
 
@@ -163,7 +85,7 @@ static bool reaches_chronyd(const struct patient *patient)
 }
 
 static void found_disagreement(struct finding *finding,
-			       const struct source *other, double lead_s)
+			       const struct chrony_source *other, double lead_s)
 {
 	long seconds = lround(lead_s);
 
@@ -191,16 +113,16 @@ static void found_disagreement(struct finding *finding,
 
 void check_agreement(const struct patient *patient, struct finding *finding)
 {
-	const struct source *dissenter = NULL;
+	const struct chrony_source *dissenter = NULL;
 	int others = 0, agreeing = 0;
 	struct sources sources;
 
 	if (!reaches_chronyd(patient) || !ask_chronyd(&sources) ||
-	    !sources.ours->reached)
+	    !sources.ours->reach)
 		return;
-	for (const struct source *s = sources.all;
-	     s < sources.all + sources.count; s++) {
-		if (s == sources.ours || !s->reached)
+	for (const struct chrony_source *s = sources.view.sources;
+	     s < sources.view.sources + sources.view.count; s++) {
+		if (s == sources.ours || !s->reach)
 			continue;
 		others++;
 		if (fabs(s->offset_s - sources.ours->offset_s) <=
