@@ -113,7 +113,7 @@ static void take_serial(struct core *core, const struct input *input)
 	} else if (port == PORT_STAMPER && !core->priming) {
 		fine_bytes(&core->fine, input->serial.bytes,
 			   input->serial.count);
-	} else if (port >= PORT_NAV && !core->priming) {
+	} else if (port >= PORT_NAV) {
 		referee_bytes(&core->keeper, input);
 	}
 }

@@ -16,6 +16,12 @@
 #define PRIMER_BYTES_MAX (48 << 10)
 #define RETRY_TICKS 20
 
+/* The latest rows for one port's decoder, which no checkpoint covers. */
+struct primer {
+	struct queue rows;
+	int64_t bytes;
+};
+
 struct recorder {
 	const struct config *config;
 	const struct leap_table *leaps;
@@ -24,9 +30,7 @@ struct recorder {
 	struct spool *spool;
 	int64_t folder_bytes, file_bytes, written;
 	int64_t ticks; /* since this file began */
-	/* The latest lines for the decoders, which no checkpoint covers. */
-	struct queue primer;
-	int64_t primer_bytes;
+	struct primer primers[PORT_COUNT];
 };
 
 struct recorder *recorder_start(const struct config *config,
@@ -48,17 +52,26 @@ struct recorder *recorder_start(const struct config *config,
 	/* A file runs over while edges are being kept back. */
 	recorder->spool = spool_start(folder, recorder->folder_bytes,
 				      2 * recorder->file_bytes);
-	recorder->primer = QUEUE_OF(char *);
+	for (int i = 0; i < PORT_COUNT; i++)
+		recorder->primers[i].rows = QUEUE_OF(char *);
 	return recorder;
 }
 
-static void trim_primer(struct recorder *recorder, int64_t bytes)
+static void trim_primer(struct primer *primer, int64_t bytes)
 {
-	for (; recorder->primer_bytes > bytes; queue_pop(&recorder->primer)) {
-		char *row = *(char **)queue_at(&recorder->primer, 0);
+	for (; primer->bytes > bytes; queue_pop(&primer->rows)) {
+		char *row = *(char **)queue_at(&primer->rows, 0);
 
-		recorder->primer_bytes -= (int64_t)strlen(row);
+		primer->bytes -= (int64_t)strlen(row);
 		free(row);
+	}
+}
+
+static void empty_primers(struct recorder *recorder)
+{
+	for (int i = 0; i < PORT_COUNT; i++) {
+		trim_primer(&recorder->primers[i], 0);
+		queue_clear(&recorder->primers[i].rows);
 	}
 }
 
@@ -67,8 +80,7 @@ void recorder_stop(struct recorder *recorder)
 	if (!recorder)
 		return;
 	spool_stop(recorder->spool);
-	trim_primer(recorder, 0);
-	queue_clear(&recorder->primer);
+	empty_primers(recorder);
 	free(recorder);
 }
 
@@ -88,9 +100,13 @@ static void begin_file(struct recorder *recorder, struct raw_time now)
 	if (size > most)
 		fseek(out, (char *)memrchr(head, '\n', most) + 1 - head,
 		      SEEK_SET);
-	for (size_t i = 0; i < recorder->primer.count; i++)
-		fprintf(out, "%s prime %s", at.text,
-			*(char **)queue_at(&recorder->primer, i));
+	for (int port = 0; port < PORT_COUNT; port++) {
+		const struct queue *rows = &recorder->primers[port].rows;
+
+		for (size_t i = 0; i < rows->count; i++)
+			fprintf(out, "%s prime %s", at.text,
+				*(char **)queue_at(rows, i));
+	}
 	fclose(out);
 	spool_begin(recorder->spool, head, size);
 	recorder->written = 0;
@@ -103,26 +119,56 @@ void recorder_begin(struct recorder *recorder, struct core *core,
 	if (!recorder)
 		return;
 	recorder->core = core;
-	trim_primer(recorder, 0);
+	empty_primers(recorder);
 	begin_file(recorder, now);
+}
+
+/* Whose decoder the input is for; -1 if nobody's. */
+static int port_of(const struct recorder *recorder, const struct input *input)
+{
+	if (input->kind == INPUT_SERIAL && input->serial.port != PORT_STAMPER)
+		return input->serial.port;
+	if (input->kind != INPUT_EDGE ||
+	    input->edge.input != SHOTCLOCK_INPUT_IRIG)
+		return -1;
+	return config_is(recorder->config, "receiver2", "protocol", "irig") ?
+		       PORT_GPS2 :
+		       PORT_GPS;
+}
+
+/* The receivers and the witness share half a file. */
+static int64_t primer_room(const struct recorder *recorder)
+{
+	int sharing = 0;
+
+	for (int i = 0; i < PORT_STAMPER; i++)
+		sharing += recorder->primers[i].bytes > 0;
+	return MIN(recorder->file_bytes / 2 / MAX(sharing, 1),
+		   PRIMER_BYTES_MAX);
 }
 
 static void keep_for_priming(struct recorder *recorder,
 			     const struct input *input, const char *row)
 {
+	int port = port_of(recorder, input);
+	struct primer *primer;
 	char *copy;
 
-	if (input->kind == INPUT_PORT && input->port.port == PORT_GPS)
-		trim_primer(recorder, 0);
-	if (!(input->kind == INPUT_SERIAL &&
-	      input->serial.port < PORT_STAMPER) &&
-	    !(input->kind == INPUT_EDGE &&
-	      input->edge.input == SHOTCLOCK_INPUT_IRIG))
+	/* Its decoder starts afresh. */
+	if (input->kind == INPUT_PORT && input->port.port < PORT_STAMPER)
+		trim_primer(&recorder->primers[input->port.port], 0);
+	if (port < 0)
 		return;
+	primer = &recorder->primers[port];
+	/* A referee needs only the sentence that is under way. */
+	if (port >= PORT_NAV &&
+	    (memchr(input->serial.bytes, '$', input->serial.count) ||
+	     memchr(input->serial.bytes, '\n', input->serial.count)))
+		trim_primer(primer, 0);
 	copy = xstrdup(row);
-	queue_push(&recorder->primer, &copy);
-	recorder->primer_bytes += (int64_t)strlen(copy);
-	trim_primer(recorder, MIN(recorder->file_bytes / 2, PRIMER_BYTES_MAX));
+	queue_push(&primer->rows, &copy);
+	primer->bytes += (int64_t)strlen(copy);
+	trim_primer(primer, primer_room(recorder));
 }
 
 void recorder_input(struct recorder *recorder, const struct input *input)

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "config/core_setup.h"
 #include "config/section.h"
 #include "time/calendar.h"
 #include "trace/trace.h"
@@ -132,7 +133,25 @@ size_t trace_format_input(char out[TRACE_INPUT_SIZE], const struct input *input)
 	return stpcpy(p, "\n") - out;
 }
 
-/* Defaults too, since another release may have others. */
+/* Defaults too, since another release may have others, if they are in use. */
+static bool is_recorded(const struct config *config,
+			const struct config_item *item)
+{
+	const char *section = item->section;
+
+	if (!item->setting->recorded || !item->text)
+		return false;
+	if (item->origin)
+		return true;
+	if (port_from_name(section) >= PORT_NAV)
+		return config_given(config, section, "port");
+	if (strcmp(section, "receiver2") != 0 && strcmp(section, "pps2") != 0)
+		return true;
+	/* Unless it is given, the spare's date is the first receiver's. */
+	return config_has_spare(config) &&
+	       strcmp(item->setting->key, "not_before") != 0;
+}
+
 void trace_write_settings(FILE *out, struct raw_time at,
 			  const struct config *config)
 {
@@ -140,7 +159,7 @@ void trace_write_settings(FILE *out, struct raw_time at,
 
 	fprintf(out, "%s settings", seconds_text(at.ns).text);
 	for (size_t i = 0; (item = config_item(config, i)); i++) {
-		if (!item->setting->recorded || !item->text)
+		if (!is_recorded(config, item))
 			continue;
 		fprintf(out, " %s.%s=", item->section, item->setting->key);
 		for (const char *p = item->text; *p; p++) {

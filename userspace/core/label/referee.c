@@ -125,6 +125,7 @@ static void take_time(struct timekeeper *keeper, enum port_id port,
 struct hearing_of_port {
 	struct timekeeper *keeper;
 	enum port_id port;
+	bool priming;
 };
 
 static void take_sentence(void *context, const struct sentence *sentence)
@@ -135,7 +136,7 @@ static void take_sentence(void *context, const struct sentence *sentence)
 	struct nav_sentence s;
 	struct utc_time utc;
 
-	if (sentence->check > SENTENCE_UNCHECKED ||
+	if (on->priming || sentence->check > SENTENCE_UNCHECKED ||
 	    !nav_sentence_is_wanted(
 		    keeper->settings->referees[on->port - PORT_NAV].only,
 		    sentence->field[0]) ||
@@ -160,7 +161,8 @@ static void take_sentence(void *context, const struct sentence *sentence)
 
 void referee_bytes(struct timekeeper *keeper, const struct input *input)
 {
-	struct hearing_of_port on = { keeper, input->serial.port };
+	struct hearing_of_port on = { keeper, input->serial.port,
+				      input->priming };
 
 	sentence_bytes(&keeper->referees[on.port - PORT_NAV].framer,
 		       input->serial.bytes, input->serial.count, 0,
