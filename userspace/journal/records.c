@@ -33,6 +33,15 @@ static void put_pulse(struct journal_writer *writer, const struct pulse *pulse)
 		    CELL_INT(pulse->qerr_ns), CELL_INT(pulse->residual_ns),
 		    CELL_INT(pulse->error_ns),
 		    CELL_INT_IF(pulse->is_sample, pulse->offset_ns));
+	if (!pulse->from_spare && !pulse->compared)
+		return;
+	/* The pulse's own row may have been dropped. */
+	JOURNAL_PUT(writer, JOURNAL_BACKGROUND,
+		    "INSERT OR IGNORE INTO spare SELECT id, ?, ? FROM pulses"
+		    " WHERE id = (SELECT max(id) FROM pulses) AND raw_ns = ?",
+		    CELL_INT(pulse->from_spare),
+		    CELL_INT_IF(pulse->compared, pulse->spare_late_ns),
+		    CELL_INT(pulse->edge.stamp.ns));
 }
 
 static void put_alarm(struct journal_writer *writer, const struct core *core,
@@ -81,6 +90,10 @@ void journal_trim_pulses(struct journal_writer *writer, int64_t count)
 		    "(SELECT max(id) FROM pulses) - ?,"
 		    " (SELECT min(id) FROM pulses) + 2000)",
 		    CELL_INT(count));
+	journal_put(writer, JOURNAL_BACKGROUND,
+		    "DELETE FROM spare WHERE id <"
+		    " ifnull((SELECT min(id) FROM pulses), 1e18)",
+		    NULL, 0);
 }
 
 void journal_end_alarms(struct journal_writer *writer, struct raw_time at)

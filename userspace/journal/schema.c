@@ -66,6 +66,10 @@ const char *const journal_steps[] = {
 	" PRIMARY KEY (source, from_ms)) WITHOUT ROWID;"
 	"CREATE TABLE source_depths ("
 	" line INTEGER PRIMARY KEY, depth_m REAL NOT NULL);",
+
+	/* Apart from the pulses, so that one receiver writes no more. */
+	"CREATE TABLE spare ("
+	" id INTEGER PRIMARY KEY, in_use INTEGER NOT NULL, late_ns INTEGER);",
 };
 /* clang-format on */
 

@@ -117,6 +117,7 @@ void pulses_free(struct pulse_summary *pulses);
 struct queue holdover_find(struct cruise *cruise, const struct shot_log *log);
 void holdover_write(struct cruise *cruise, struct queue *spells);
 void lines_write(struct cruise *cruise, struct shot_log *log);
+void spare_write(struct cruise *cruise);
 void witness_write(struct cruise *cruise);
 void alarms_write(struct cruise *cruise);
 void interruptions_write(struct cruise *cruise);

@@ -162,6 +162,7 @@ int report_write(FILE *out, sqlite3 *db, const char *title,
 		fputs("<p><b>SIMULATED: no shot in this journal was fired.</b></p>\n",
 		      out);
 	write_shots(&cruise, their_log);
+	spare_write(&cruise);
 	witness_write(&cruise);
 	interruptions_write(&cruise);
 	oscillator_write(&cruise);

@@ -46,6 +46,7 @@ void setup_write(struct cruise *cruise, const struct shot_log *log)
 		{ "survey", "Survey" },
 		{ "vessel", "Vessel" },
 		{ "receiver", "Receiver" },
+		{ "receiver2", "Second receiver" },
 		{ "delays", "Delays corrected for" },
 	};
 	sqlite3_stmt *row = NULL;

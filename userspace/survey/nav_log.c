@@ -71,7 +71,7 @@ void nav_log_configure(struct nav_log *log, const struct config *config)
 		log->antenna_stored[i] = false;
 	}
 	particulars_put_settings(log->journal, config);
-	log->receiver = (struct known_receiver){ "" };
+	log->receiver = (struct known_receiver){ 0 };
 }
 
 static bool ship_has(const struct nav_log *log, enum nav_kind kind,

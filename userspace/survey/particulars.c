@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "config/core_setup.h"
 #include "survey/nav.h"
 
 static void put_delays(struct journal_writer *journal,
@@ -13,6 +14,10 @@ static void put_delays(struct journal_writer *journal,
 	int length = snprintf(text, sizeof(text), "pps %lld ns",
 			      (long long)config_int(config, "pps", "delay"));
 
+	if (config_has_spare(config))
+		length += snprintf(
+			text + length, sizeof(text) - length, ", pps2 %lld ns",
+			(long long)config_int(config, "pps2", "delay"));
 	for (int i = 0; i < SHOTCLOCK_SHOT_INPUTS; i++)
 		if (!i || config_int(config, input_name(i), "delay"))
 			length += snprintf(text + length, sizeof(text) - length,
@@ -51,15 +56,19 @@ void particulars_put_receiver(struct journal_writer *journal,
 			      const struct core *core,
 			      struct known_receiver *known)
 {
-	struct receiver_status status = core_receiver(core, 0);
-	struct known_receiver now;
+	for (int i = 0; i < RECEIVERS; i++) {
+		struct receiver_status status = core_receiver(core, i);
+		char text[sizeof(known->text[i])];
 
-	snprintf(now.text, sizeof(now.text), "%s%s%s", status.protocol->title,
-		 *status.health.model ? ", " : "", status.health.model);
-	if (!status.counts.times || !strcmp(now.text, known->text))
-		return;
-	*known = now;
-	JOURNAL_PUT(journal, JOURNAL_SOON,
-		    "INSERT OR REPLACE INTO meta VALUES ('receiver', ?)",
-		    CELL_TEXT(now.text));
+		if (!status.counts.times)
+			continue;
+		snprintf(text, sizeof(text), "%s%s%s", status.protocol->title,
+			 *status.health.model ? ", " : "", status.health.model);
+		if (!strcmp(text, known->text[i]))
+			continue;
+		memcpy(known->text[i], text, sizeof(text));
+		JOURNAL_PUT(journal, JOURNAL_SOON,
+			    "INSERT OR REPLACE INTO meta VALUES (?, ?)",
+			    CELL_TEXT(receiver_sections[i]), CELL_TEXT(text));
+	}
 }

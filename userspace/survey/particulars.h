@@ -7,9 +7,9 @@
 #include "core/core.h"
 #include "journal/writer.h"
 
-/* What was last written of the receiver. Zeros have it written again. */
+/* What was last written of each receiver. Zeros have it written again. */
 struct known_receiver {
-	char text[160];
+	char text[RECEIVERS][160];
 };
 
 void particulars_put_settings(struct journal_writer *journal,
