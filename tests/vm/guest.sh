@@ -20,6 +20,7 @@ recordings=/shared
 # True UTC at the chip's time zero.
 true_start=2027-03-01T12:00:00Z
 gps_port=/dev/gps0
+gps2_port=/dev/gps1
 chrony_socket=/run/chrony.shotclock.sock
 # As 0.1.0 shipped them, and as some users keep them. samples.sh has today's.
 chrony_options="poll 2 filter 4"
@@ -96,6 +97,13 @@ start_sim() {
 	wait_for 5 test -e $gps_port || bail "the simulator starts"
 }
 
+# start_sim2 PROTOCOL [ARGUMENT]...: a second receiver, on $gps2_port and /run/sim2.
+start_sim2() {
+	start sim2 shotclock-sim --link $gps2_port --seconds /dev/rig-seconds \
+		--start "$true_start" --control /run/sim2 --protocol "$@"
+	wait_for 5 test -e $gps2_port || bail "the second simulator starts"
+}
+
 # start_daemon [LINE]...: the lines continue the section [receiver].
 start_daemon() {
 	mkdir -p /var/lib/shotclock /run/shotclock
@@ -106,6 +114,11 @@ start_daemon() {
 
 daemon_locked() {
 	[ "$(shotclock status --json | pick state)" = locked ]
+}
+
+# in_use gps|gps2
+in_use() {
+	[ "$(shotclock status --json | pick in_use)" = "$1" ]
 }
 
 # start_chronyd [LINE]...: these lines take the place of our refclock if they have one.

@@ -62,4 +62,17 @@ equal "the programmed pulse fires once, on time" 230.2550 \
 	"$(rig edges 10 | awk '$2 == 1 { printf "%.4f\n", $1 }')"
 equal "the one alarm is the warning that goes with an output on each second" latency-unmeasured \
 	"$(shotclock status --json | grep -o '"name":"[^"]*","warning"' | cut -d '"' -f 4)"
+
+# This module has no pps2, so a second receiver gives only its messages.
+stop daemon
+start_sim2 nmea
+start_daemon "[receiver2]" "port = $gps2_port"
+sleep 15
+equal "with a spare that has no pulse, it is locked" "locked true false" \
+	"$(shotclock status --json | pick state receiver2.valid failover.ready)"
+check "with no alarm" has_no_alarm
+matches "and both name the second" "gps \(tsip.* gps2 \(nmea" "$(shotclock label | tr '\n' ' ')"
+rig change 0 muted=1
+sleep 8
+equal "the loss of the only pulse is holdover" "holdover gps" "$(shotclock status --json | pick state in_use)"
 finish

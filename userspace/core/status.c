@@ -84,7 +84,7 @@ struct referee_status core_referee(const struct core *core, int index)
 		.name = port_name(PORT_NAV + index),
 		.votes = core->settings.referees[index].votes,
 		.heard = referee->heard,
-		.has_lead = core->keeper.count.labelled &&
+		.has_lead = core->keeper.count.labelled && !referee->off_ns &&
 			    referee->accounts.told.votes,
 		.lead_s = referee->accounts.told.lead_s,
 	};

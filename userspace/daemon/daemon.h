@@ -28,6 +28,8 @@ struct daemon {
 
 	/* A run lasts from one change of the capture device to the next. */
 	int64_t runs;
+	struct raw_time run_began;
+	bool pulsed2; /* an edge has come on pps2 */
 	struct core *core;
 	struct source *source; /* NULL while there is none */
 	struct event *edges_ready;
@@ -75,6 +77,10 @@ void settings_apply(struct daemon *daemon);
 void settings_load_leaps(struct daemon *daemon);
 void settings_reload(struct daemon *daemon);
 void settings_tick(struct daemon *daemon);
+
+void sources_tick(struct daemon *daemon);
+/* Adds in_use, failover and referees, and their notes. */
+void sources_status(const struct daemon *daemon, json_t *status);
 
 json_t *status_json(struct daemon *daemon);
 

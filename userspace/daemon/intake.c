@@ -48,6 +48,7 @@ void intake_edge(struct daemon *daemon, const struct captured *captured)
 		intake_clock(daemon, (struct clock_pair){ edge->stamp,
 							  captured->real_ns });
 	daemon->last_edge[edge->input] = edge->number;
+	daemon->pulsed2 |= edge->input == SHOTCLOCK_INPUT_PPS2;
 	intake_input(daemon, &input);
 }
 

@@ -37,6 +37,7 @@ static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
 	intake_input(daemon, &tick);
 	run_tick(daemon);
 	listeners_tick(daemon);
+	sources_tick(daemon);
 	settings_tick(daemon);
 	recorder_tick(daemon->recorder, daemon->sink.now);
 	services_tick();

@@ -68,6 +68,7 @@ static void new_core(struct daemon *daemon, struct source *source)
 	daemon->sink.now = source_now(source).raw;
 	daemon->recovery.slept_ns = time_slept_ns();
 	daemon->offset_ns = 0;
+	daemon->pulsed2 = false;
 	daemon->throttled_at.ns = 0;
 	for (int i = 0; i < SHOTCLOCK_ALL_INPUTS; i++)
 		daemon->last_edge[i] = 0;
@@ -94,6 +95,7 @@ static void begin_run(struct daemon *daemon, struct source *source,
 		new_core(daemon, NULL);
 	}
 	daemon->runs++;
+	daemon->run_began = daemon->sink.now;
 	recorder_begin(daemon->recorder, daemon->core, daemon->sink.now);
 	services_attach();
 	listeners_announce(daemon);

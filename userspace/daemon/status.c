@@ -72,6 +72,11 @@ static json_t *receiver_json(struct daemon *daemon, int index)
 			  health->has_frequency_output ?
 				  json_boolean(health->frequency_fault) :
 				  json_null()));
+	json_object_update_new(object,
+			       json_pack("{sI sI so}", "pulses",
+					 (json_int_t)s->pulses, "strays",
+					 (json_int_t)s->strays, "pulse_age_s",
+					 age_json(daemon, s->last_edge)));
 	return object;
 }
 
@@ -188,11 +193,28 @@ static void add_alarms(json_t *list, const struct daemon *daemon,
 	}
 }
 
+static json_t *receiver2_json(struct daemon *daemon)
+{
+	struct qerr_status qerr = core_receiver(daemon->core, 1).qerr;
+	struct spare_status spare = core_spare(daemon->core);
+	json_t *object, *alarms;
+
+	if (!spare.present)
+		return json_null();
+	object = receiver_json(daemon, 1);
+	alarms = json_array();
+	add_alarms(alarms, daemon, spare.alarms);
+	json_object_set_new(object, "qerr", qerr_json(&qerr));
+	json_object_set_new(object, "alarms", alarms);
+	return object;
+}
+
 json_t *status_json(struct daemon *daemon)
 {
 	struct raw_time now = intake_now(daemon);
 	struct core_time time = core_time(daemon->core, now);
 	struct core_status s = core_status(daemon->core);
+	struct qerr_status qerr = core_receiver(daemon->core, 0).qerr;
 	json_t *alarms = json_array(), *status;
 
 	if (daemon->simulated)
@@ -211,8 +233,10 @@ json_t *status_json(struct daemon *daemon)
 		"pulse", pulse_json(daemon, &s), "capture",
 		capture_json(daemon, &s), "shots", shots_json(daemon, &s),
 		"witness", witness_json(daemon, &s), "alarms", alarms, "notes");
-	json_object_set_new(status, "qerr", qerr_json(&s.receiver.qerr));
-	if (s.receiver.qerr.basis != QERR_NOT_REPORTED)
+	json_object_set_new(status, "receiver2", receiver2_json(daemon));
+	sources_status(daemon, status);
+	json_object_set_new(status, "qerr", qerr_json(&qerr));
+	if (qerr.basis != QERR_NOT_REPORTED)
 		status_note(status, "qerr", "%s",
 			    json_text_at(status, "qerr.text"));
 	json_object_set_new(status, "simulated",

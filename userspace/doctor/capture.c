@@ -12,6 +12,7 @@
 #include "doctor/finding.h"
 #include "os/files.h"
 #include "os/gpio.h"
+#include "util/json.h"
 
 #define MODULE_FOLDER "/sys/module/shotclock"
 #define PLATFORM_DEVICE "/sys/bus/platform/devices/shotclock"
@@ -209,33 +210,64 @@ static void explain_no_pulse(const struct patient *patient,
 {
 	const char *cause = alarm_cause(patient, "no-pulse");
 
+	if (!cause && is_spare(patient))
+		cause = alarm_cause_in(patient->status, "pps2-silent");
 	found_alarm(finding, cause ? VERDICT_FAILED : VERDICT_PENDING,
 		    cause ?: "no pulse: check its cable and pin number");
-	if (status_number(patient, "receiver.times") > 0 &&
-	    !status_flag(patient, "receiver.valid"))
+	if (receiver_number(patient, "times") > 0 &&
+	    !receiver_flag(patient, "valid"))
 		advise(finding,
 		       "the receiver has no fix, and many give no pulse without one: check the antenna and its view of the sky");
 }
 
+static bool has_input(const struct patient *patient, const char *name)
+{
+	json_t *input;
+	size_t i;
+
+	json_array_foreach(status_member(patient, "capture.inputs"), i, input)
+		if (!strcmp(json_text_at(input, "name") ?: "", name))
+			return true;
+	return false;
+}
+
+static void advise_other_edge(const struct patient *patient, const char *pps,
+			      struct finding *finding)
+{
+	char *how =
+		uses_module(patient) ?
+			xasprintf(
+				"%s_falling in the overlay, or %s_active_low=1 for modprobe",
+				pps, pps) :
+			xasprintf("polarity in [%s]", pps);
+
+	advise(finding,
+	       "choose the other edge: %s; if the pulse really is active for most of the second, set check_edge = no in [%s]",
+	       how, pps);
+	free(how);
+}
+
 void check_pulse(const struct patient *patient, struct finding *finding)
 {
+	const char *pps = is_spare(patient) ? "pps2" : "pps";
 	const char *wrong_edge = alarm_cause(patient, "wrong-edge");
-	double count = status_number(patient, "pulse.count");
+	double count = receiver_number(patient, "pulses");
 
-	if (!patient->capturing)
+	if (!patient->capturing || !json_is_object(patient->receiver))
 		return;
-	if (count < PULSES_TO_JUDGE || alarm_cause(patient, "no-pulse") ||
-	    status_number(patient, "pulse.age_s") > PULSE_AGE_S) {
+	if (is_spare(patient) && !has_input(patient, pps) &&
+	    !config_is(patient->config, patient->section, "protocol", "irig")) {
+		found(finding, VERDICT_OK,
+		      "there is no pps2 input, so it votes but cannot keep the time");
+	} else if (count < PULSES_TO_JUDGE ||
+		   alarm_cause(patient, "no-pulse") ||
+		   receiver_number(patient, "pulse_age_s") > PULSE_AGE_S) {
 		explain_no_pulse(patient, finding);
 	} else if (wrong_edge) {
 		found_alarm(finding, VERDICT_FAILED, wrong_edge);
-		advise(finding,
-		       "choose the other edge: %s; if the pulse really is active for most of the second, set check_edge = no in [pps]",
-		       uses_module(patient) ?
-			       "pps_falling in the overlay, or pps_active_low=1 for modprobe" :
-			       "polarity in [pps]");
+		advise_other_edge(patient, pps, finding);
 	} else {
 		found(finding, VERDICT_OK, "%.0f pulses, %.0f strays", count,
-		      status_number(patient, "pulse.strays"));
+		      receiver_number(patient, "strays"));
 	}
 }

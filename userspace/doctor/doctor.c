@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "config/core_setup.h"
 #include "config/file.h"
 #include "control/client.h"
 #include "doctor/finding.h"
@@ -48,27 +49,36 @@ static void check_alarms(const struct patient *patient, struct finding *finding)
 static const struct link {
 	const char *name;
 	check_fn *check;
-	bool quiet; /* it is listed only when it finds something */
+	enum {
+		ALWAYS,
+		QUIET, /* it is listed only when it finds something */
+		SPARE, /* the same, and is of the second receiver */
+	} kind;
 } chain[] = {
-	{ "config", NULL, false },
-	{ "module", check_module, false },
-	{ "pins", check_pins, false },
-	{ "order", check_order, true },
-	{ "pcie", check_pcie, true },
-	{ "governor", check_governor, true },
-	{ "daemon", check_daemon, false },
-	{ "pulse", check_pulse, false },
-	{ "port", check_port, false },
-	{ "messages", check_messages, false },
-	{ "fix", check_fix, false },
-	{ "time", check_time, false },
-	{ "qerr", check_qerr, true },
-	{ "refclock", check_refclock, false },
-	{ "second", check_agreement, false },
-	{ "chrony", check_selection, false },
-	{ "clock", check_clock, true },
-	{ "stamper", check_stamper, true },
-	{ "alarms", check_alarms, false },
+	{ "config", NULL, ALWAYS },
+	{ "module", check_module, ALWAYS },
+	{ "pins", check_pins, ALWAYS },
+	{ "order", check_order, QUIET },
+	{ "pcie", check_pcie, QUIET },
+	{ "governor", check_governor, QUIET },
+	{ "daemon", check_daemon, ALWAYS },
+	{ "pulse", check_pulse, ALWAYS },
+	{ "port", check_port, ALWAYS },
+	{ "messages", check_messages, ALWAYS },
+	{ "fix", check_fix, ALWAYS },
+	{ "time", check_time, ALWAYS },
+	{ "qerr", check_qerr, QUIET },
+	{ "refclock", check_refclock, ALWAYS },
+	{ "second", check_agreement, ALWAYS },
+	{ "chrony", check_selection, ALWAYS },
+	{ "clock", check_clock, QUIET },
+	{ "pulse2", check_pulse, SPARE },
+	{ "port2", check_port, SPARE },
+	{ "messages2", check_messages, SPARE },
+	{ "fix2", check_fix, SPARE },
+	{ "qerr2", check_qerr, SPARE },
+	{ "stamper", check_stamper, QUIET },
+	{ "alarms", check_alarms, ALWAYS },
 };
 
 #define LINKS ARRAY_SIZE(chain)
@@ -98,6 +108,12 @@ static const struct finding *examine(const char *path, struct finding *findings)
 	patient.capturing = status_flag(&patient, "capture.up");
 	/* After a fault, the alarms would only repeat it. */
 	for (size_t i = 1; i < LINKS - (bad != NULL); i++) {
+		bool spare = chain[i].kind == SPARE;
+
+		if (spare && !config_has_spare(config))
+			continue;
+		patient.section = receiver_sections[spare];
+		patient.receiver = status_member(&patient, patient.section);
 		chain[i].check(&patient, &findings[i]);
 		if (!bad && findings[i].verdict >= VERDICT_PENDING)
 			bad = &findings[i];
@@ -109,7 +125,7 @@ static const struct finding *examine(const char *path, struct finding *findings)
 
 static bool is_listed(const struct finding *findings, size_t i)
 {
-	return findings[i].verdict || !chain[i].quiet;
+	return findings[i].verdict || chain[i].kind == ALWAYS;
 }
 
 /* Only the first failure has one, since it may cause the rest. */
@@ -132,7 +148,7 @@ static void print_for_people(const struct finding *findings,
 
 		if (!is_listed(findings, i))
 			continue;
-		printf("%-4s  %-8s  %s\n", marks[finding->verdict],
+		printf("%-4s  %-9s %s\n", marks[finding->verdict],
 		       chain[i].name,
 		       finding->verdict ? finding->text : "not checked");
 		if (remedy_of(finding, NULL))

@@ -87,9 +87,35 @@ bool status_flag(const struct patient *patient, const char *path)
 	return json_is_true(value);
 }
 
+const char *receiver_text(const struct patient *patient, const char *path)
+{
+	return json_text_at(patient->receiver, path) ?: "";
+}
+
+double receiver_number(const struct patient *patient, const char *path)
+{
+	return json_number_value(json_at(patient->receiver, path));
+}
+
+bool receiver_flag(const struct patient *patient, const char *path)
+{
+	return json_is_true(json_at(patient->receiver, path));
+}
+
+bool is_spare(const struct patient *patient)
+{
+	return !strcmp(patient->section, "receiver2");
+}
+
 const char *alarm_cause(const struct patient *patient, const char *name)
 {
-	json_t *alarms = status_member(patient, "alarms");
+	return alarm_cause_in(
+		is_spare(patient) ? patient->receiver : patient->status, name);
+}
+
+const char *alarm_cause_in(const json_t *status, const char *name)
+{
+	json_t *alarms = json_at(status, "alarms");
 
 	for (size_t i = 0; i < json_array_size(alarms); i++) {
 		const char *its_name, *cause;
@@ -104,6 +130,7 @@ const char *alarm_cause(const struct patient *patient, const char *name)
 
 bool lacks_port(const struct patient *patient)
 {
-	return !config_given(patient->config, "receiver", "port") &&
-	       !config_is(patient->config, "receiver", "protocol", "irig");
+	return !config_given(patient->config, patient->section, "port") &&
+	       !config_is(patient->config, patient->section, "protocol",
+			  "irig");
 }

@@ -31,6 +31,10 @@ struct patient {
 	struct board board;
 	json_t *status; /* NULL if the daemon does not answer */
 	bool capturing; /* it does, and has its capture device */
+	/* The one that is being checked: its section, and its part of the
+	 * status. */
+	const char *section;
+	json_t *receiver;
 };
 
 void found(struct finding *finding, enum verdict verdict, const char *format,
@@ -49,8 +53,14 @@ json_t *status_member(const struct patient *patient, const char *path);
 const char *status_text(const struct patient *patient, const char *path);
 double status_number(const struct patient *patient, const char *path);
 bool status_flag(const struct patient *patient, const char *path);
-/* NULL unless that alarm is active. */
+/* The same, of the receiver that is being checked. */
+const char *receiver_text(const struct patient *patient, const char *path);
+double receiver_number(const struct patient *patient, const char *path);
+bool receiver_flag(const struct patient *patient, const char *path);
+bool is_spare(const struct patient *patient);
+/* NULL unless that alarm is active. The spare has its own. */
 const char *alarm_cause(const struct patient *patient, const char *name);
+const char *alarm_cause_in(const json_t *status, const char *name);
 
 /* The configuration names no port, and needs one. */
 bool lacks_port(const struct patient *patient);

@@ -89,8 +89,8 @@ static void look_for_rivals(const char *port, const char *device,
 
 static bool hears_time(const struct patient *patient)
 {
-	return status_number(patient, "receiver.times") > 0 &&
-	       !status_flag(patient, "receiver.searching") &&
+	return receiver_number(patient, "times") > 0 &&
+	       !receiver_flag(patient, "searching") &&
 	       !alarm_cause(patient, "no-messages") &&
 	       !alarm_cause(patient, "port-down");
 }
@@ -104,16 +104,19 @@ static void look_for_debug_connector(const struct patient *patient,
 	    strcmp(device, PI5_DEBUG_PORT) != 0 || hears_time(patient))
 		return;
 	found(finding,
-	      status_number(patient, "receiver.bytes") ? VERDICT_PENDING :
-							 VERDICT_FAILED,
+	      receiver_number(patient, "bytes") ? VERDICT_PENDING :
+						  VERDICT_FAILED,
 	      "%s is the Pi 5's debug connector, and not GPIO 14 and 15", port);
-	advise(finding, "run `sudo shotclock setup --port " PI_HEADER_PORT
-			"`, and reboot");
+	advise(finding,
+	       "run `sudo shotclock setup --port%s " PI_HEADER_PORT
+	       "`, and reboot",
+	       is_spare(patient) ? "2" : "");
 }
 
 void check_port(const struct patient *patient, struct finding *finding)
 {
-	const char *port = config_text(patient->config, "receiver", "port");
+	const char *port =
+		config_text(patient->config, patient->section, "port");
 	const char *cause = alarm_cause(patient, "port-down");
 	char *device;
 
@@ -134,11 +137,11 @@ void check_port(const struct patient *patient, struct finding *finding)
 	free(device);
 	if (finding->verdict || !patient->status)
 		return;
-	if (strcmp(port, status_text(patient, "receiver.port")) != 0) {
+	if (strcmp(port, receiver_text(patient, "port")) != 0) {
 		found(finding, VERDICT_FAILED, "the daemon has not taken up %s",
 		      port);
 		advise(finding, "run `sudo systemctl restart shotclock`");
-	} else if (status_flag(patient, "receiver.up")) {
+	} else if (receiver_flag(patient, "up")) {
 		found(finding, VERDICT_OK, "%s is open%s", port,
 		      geteuid() ? "; only root can see who else has it" : "");
 	} else {
@@ -153,9 +156,9 @@ static void found_no_parity(const struct patient *patient,
 {
 	found(finding, VERDICT_PENDING,
 	      "%s drops parity, so a receiver that uses it, such as a Resolution T, is not understood",
-	      status_text(patient, "receiver.port"));
+	      receiver_text(patient, "port"));
 	advise(finding, "%s",
-	       patient->board.kind == BOARD_PI ?
+	       patient->board.kind == BOARD_PI && !is_spare(patient) ?
 		       "this is the mini UART; run `sudo shotclock setup --port " PI_HEADER_PORT
 		       "`, which gives GPIO 14 and 15 the full one, and reboot" :
 		       "use another UART or a USB adapter, or set the receiver to no parity");
@@ -164,37 +167,38 @@ static void found_no_parity(const struct patient *patient,
 void check_messages(const struct patient *patient, struct finding *finding)
 {
 	const char *cause = alarm_cause(patient, "no-messages");
-	const char *row = status_text(patient, "receiver.line");
-	bool has_baud = config_given(patient->config, "receiver", "baud");
+	const char *row = receiver_text(patient, "line");
+	bool has_baud = config_given(patient->config, patient->section, "baud");
 
-	if (!patient->status || (*status_text(patient, "receiver.port") ?
-					 !status_flag(patient, "receiver.up") :
-					 !config_is(patient->config, "receiver",
-						    "protocol", "irig")))
+	if (!patient->status ||
+	    (*receiver_text(patient, "port") ?
+		     !receiver_flag(patient, "up") :
+		     !config_is(patient->config, patient->section, "protocol",
+				"irig")))
 		return;
 	if (hears_time(patient)) {
 		found(finding, VERDICT_OK, "%s%s%s",
-		      status_text(patient, "receiver.protocol"),
-		      *row ? " at " : "", row);
+		      receiver_text(patient, "protocol"), *row ? " at " : "",
+		      row);
 		return;
 	}
-	if (status_flag(patient, "receiver.drops_parity") &&
-	    status_number(patient, "receiver.bytes")) {
+	if (receiver_flag(patient, "drops_parity") &&
+	    receiver_number(patient, "bytes")) {
 		found_no_parity(patient, finding);
 		return;
 	}
 	/* While bytes come, the daemon may yet find the baud rate. */
 	found_alarm(
 		finding,
-		cause && (has_baud ||
-			  !status_number(patient, "receiver.bytes")) ?
+		cause && (has_baud || !receiver_number(patient, "bytes")) ?
 			VERDICT_FAILED :
 			VERDICT_PENDING,
 		cause ?:
 			"no time from the receiver: check its power and its data cable");
 	if (has_baud && strstr(finding->remedy, "baud rate"))
 		advise(finding,
-		       "the baud rate seems wrong; remove baud and parity from [receiver] to have them found, " RESTART);
+		       "the baud rate seems wrong; remove baud and parity from [%s] to have them found, " RESTART,
+		       patient->section);
 }
 
 void check_fix(const struct patient *patient, struct finding *finding)
@@ -204,11 +208,11 @@ void check_fix(const struct patient *patient, struct finding *finding)
 				    alarm_cause(patient, "messages-disagree") ?:
 				    alarm_cause(patient, "status-stopped");
 	const char *antenna = alarm_cause(patient, "antenna");
-	double satellites = status_number(patient, "receiver.satellites");
+	double satellites = receiver_number(patient, "satellites");
 
 	if (!hears_time(patient))
 		return;
-	if (!status_flag(patient, "receiver.valid")) {
+	if (!receiver_flag(patient, "valid")) {
 		found_alarm(
 			finding, cause ? VERDICT_FAILED : VERDICT_PENDING,
 			cause ?:
@@ -229,7 +233,7 @@ void check_time(const struct patient *patient, struct finding *finding)
 	const char *state = status_text(patient, "state");
 
 	if (!patient->capturing || alarm_cause(patient, "no-pulse") ||
-	    !hears_time(patient) || !status_flag(patient, "receiver.valid"))
+	    !hears_time(patient) || !receiver_flag(patient, "valid"))
 		return;
 	if (cause) {
 		found(finding, VERDICT_PENDING, "%s", cause);

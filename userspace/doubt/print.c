@@ -57,9 +57,9 @@ static void print_label(const json_t *label)
 	       span_at(label, "first_age_s").text,
 	       span_at(label, "last_age_s").text);
 	if (has(label, "denied"))
-		puts("  the receiver has since admitted that it may be false");
+		puts("  its source has since admitted that it may be false");
 	if (has(label, "cold_s"))
-		printf("  %s of it just after the receiver started, when it can be a few seconds fast\n",
+		printf("  %s of it just after a receiver started, when it can be a few seconds fast\n",
 		       span_at(label, "cold_s").text);
 	if (has(label, "vague_s"))
 		printf("  %s of it from messages that may have been late or misread\n",

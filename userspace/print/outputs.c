@@ -113,22 +113,34 @@ json_t *record_json(const struct shotclock_record *record)
 	return json_loads(text, 0, NULL) ?: json_null();
 }
 
+static void print_sample_json(FILE *out, const struct pulse *pulse)
+{
+	fprintf(out,
+		"{\"type\":\"sample\",\"raw\":\"%s\",\"utc\":\"%s\",\"offset_ns\":%" PRId64
+		",\"qerr_ns\":%" PRId64
+		",\"leap\":%d,\"stamp\":\"%s\",\"smoothing_ns\":%" PRId64,
+		seconds_text(pulse->edge.stamp.ns).text,
+		utc_text(pulse->utc).text, pulse->offset_ns, pulse->qerr_ns,
+		pulse->leap, stamp_name(&pulse->edge), pulse->smoothing_ns);
+	if (pulse->from_spare || pulse->compared)
+		fprintf(out, ",\"receiver\":\"%s\"",
+			port_name(PORT_GPS + pulse->from_spare));
+	if (pulse->compared)
+		fprintf(out, ",\"spare_late_ns\":%" PRId64,
+			pulse->spare_late_ns);
+	fputs("}\n", out);
+}
+
 static void print_sample(FILE *out, const struct pulse *pulse, bool json)
 {
 	if (json)
-		fprintf(out,
-			"{\"type\":\"sample\",\"raw\":\"%s\",\"utc\":\"%s\",\"offset_ns\":%" PRId64
-			",\"qerr_ns\":%" PRId64
-			",\"leap\":%d,\"stamp\":\"%s\",\"smoothing_ns\":%" PRId64
-			"}\n",
-			seconds_text(pulse->edge.stamp.ns).text,
-			utc_text(pulse->utc).text, pulse->offset_ns,
-			pulse->qerr_ns, pulse->leap, stamp_name(&pulse->edge),
-			pulse->smoothing_ns);
+		print_sample_json(out, pulse);
 	else
-		fprintf(out, "sample   %.19sZ  true less system time %s s%s\n",
+		fprintf(out,
+			"sample   %.19sZ  true less system time %s s%s%s\n",
 			utc_text(pulse->utc).text,
 			seconds_text(pulse->offset_ns).text,
+			pulse->from_spare ? "  from gps2" : "",
 			pulse->leap ? "  (leap second today)" : "");
 }
 

@@ -57,9 +57,24 @@ static void print_time(json_t *status)
 	puts(has(status, "suspect") ? "; the second is in doubt" : "");
 }
 
-static void print_receiver(json_t *receiver)
+/* The spare's own; `no-spare` tells only of the oldest. */
+static void print_troubles(json_t *alarms)
 {
-	begin("receiver");
+	json_t *alarm;
+	size_t i;
+
+	json_array_foreach(alarms, i, alarm)
+		print_text(i ? ", " : "\n          has ",
+			   text_of(alarm, "name"));
+}
+
+static void print_receiver(json_t *status, const char *name)
+{
+	json_t *receiver = json_object_get(status, name);
+
+	if (!json_is_object(receiver))
+		return;
+	begin(name);
 	print_text("", text_of(receiver, "protocol"));
 	print_text(" on ", text_of(receiver, "port"));
 	if (has(receiver, "port") && !has(receiver, "up"))
@@ -85,6 +100,7 @@ static void print_receiver(json_t *receiver)
 	if (has(receiver, "temperature_c"))
 		printf(", %.1f C", real_of(receiver, "temperature_c"));
 	print_text("\n          ", text_of(receiver, "hint"));
+	print_troubles(json_object_get(receiver, "alarms"));
 	putchar('\n');
 }
 
@@ -157,7 +173,8 @@ void print_status(json_t *status)
 	size_t i;
 
 	print_time(status);
-	print_receiver(json_object_get(status, "receiver"));
+	print_receiver(status, "receiver");
+	print_receiver(status, "receiver2");
 	print_pulse(json_object_get(status, "pulse"), capture);
 	print_shots(json_object_get(status, "shots"),
 		    json_object_get(capture, "inputs"));

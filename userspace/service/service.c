@@ -27,6 +27,13 @@ void host_take_bytes(struct host *host, enum port_id port, const uint8_t *bytes,
 	}
 }
 
+const struct alarms *host_receiver_alarms(const struct host *host)
+{
+	struct spare_status spare = core_spare(host->core);
+
+	return spare.in_use ? spare.alarms : core_alarms(host->core);
+}
+
 void status_note(json_t *status, const char *label, const char *format, ...)
 {
 	char text[1024];

@@ -43,6 +43,9 @@ void host_take(struct host *host, struct input *input);
 void host_take_bytes(struct host *host, enum port_id port, const uint8_t *bytes,
 		     size_t count);
 
+/* Where to look for a fault of the receiver in use, such as "no-pulse". */
+const struct alarms *host_receiver_alarms(const struct host *host);
+
 /* Adds a line for people to `shotclock status`. */
 void status_note(json_t *status, const char *label, const char *format, ...)
 	PRINTF_LIKE(3, 4);

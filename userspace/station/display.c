@@ -53,7 +53,8 @@ static const char *clock_state(const struct station *station, int64_t tai_s)
 	if (station_dating(station, tai_s) == &station->rehearsal)
 		return "TEST";
 	for (size_t i = 0; i < ARRAY_SIZE(faults); i++)
-		if (alarm_is_active(core_alarms(core), faults[i][0]))
+		if (alarm_is_active(host_receiver_alarms(station->host),
+				    faults[i][0]))
 			return faults[i][1];
 	return time_state(time.state, time.suspect);
 }

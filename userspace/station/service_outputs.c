@@ -8,13 +8,13 @@
 
 #define REHEARSAL_MAX_NS (7 * S_PER_DAY * NS_PER_S)
 
-static bool has_fault(const struct core *core)
+static bool has_fault(const struct host *host)
 {
 	static const char *const faults[] = { "port-down", "no-messages",
 					      "no-pulse", "antenna" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(faults); i++)
-		if (alarm_is_active(core_alarms(core), faults[i]))
+		if (alarm_is_active(host_receiver_alarms(host), faults[i]))
 			return true;
 	return false;
 }
@@ -24,7 +24,8 @@ struct moment station_moment(const struct station *station, struct raw_time at,
 {
 	const struct core *core = station->host->core;
 	struct core_time time = core_time(core, at);
-	struct moment moment = { time.tai, { .fault = has_fault(core) } };
+	struct moment moment = { time.tai,
+				 { .fault = has_fault(station->host) } };
 
 	if (!time.state) {
 		struct utc_time system = { .ns = clock_ns(CLOCK_REALTIME) };

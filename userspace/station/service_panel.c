@@ -127,7 +127,8 @@ static void tick(void *self)
 	light(&panel->lamps[LAMP_LOCK], locked || (time.state && blink));
 	/* Of a receiver that does not watch its antenna, a fix is the proof. */
 	light(&panel->lamps[LAMP_ANTENNA],
-	      !alarm_is_active(core_alarms(core), "no-messages") &&
+	      !alarm_is_active(host_receiver_alarms(panel->host),
+			       "no-messages") &&
 		      (status.receiver.health.antenna == ANTENNA_UNKNOWN ?
 			       status.receiver.valid :
 			       status.receiver.health.antenna == ANTENNA_OK));
@@ -138,7 +139,9 @@ static void input(void *self, const struct input *input)
 	struct panel *panel = self;
 
 	if (input->kind == INPUT_EDGE &&
-	    input->edge.input == SHOTCLOCK_INPUT_PPS &&
+	    input->edge.input == (core_spare(panel->host->core).in_use ?
+					  SHOTCLOCK_INPUT_PPS2 :
+					  SHOTCLOCK_INPUT_PPS) &&
 	    !(input->edge.flags & SHOTCLOCK_EDGE_CLEAR))
 		flash(&panel->lamps[LAMP_PULSE]);
 }

@@ -42,6 +42,23 @@ static const struct metric plain[] = {
 	  "Messages decoded." },
 	{ "receiver_corrupt_messages_total", "receiver.corrupt", 1,
 	  "Messages that failed their checks." },
+	{ "receiver2_valid", "receiver2.valid", 1,
+	  "1 if the second receiver vouches for its time." },
+	{ "receiver2_satellites", "receiver2.satellites", 1,
+	  "Satellites that it uses." },
+	{ "receiver2_temperature_celsius", "receiver2.temperature_c", 1,
+	  "Its temperature." },
+	{ "receiver2_messages_total", "receiver2.messages", 1,
+	  "Its messages that were decoded." },
+	{ "receiver2_corrupt_messages_total", "receiver2.corrupt", 1,
+	  "Its messages that failed their checks." },
+	{ "spare_in_use", "failover.on_spare", 1,
+	  "1 if the second receiver keeps the time." },
+	{ "spare_ready", "failover.ready", 1, "1 if its pulse could." },
+	{ "spare_switches_total", "failover.switches", 1,
+	  "Changes to the second receiver, and back." },
+	{ "spare_offset_seconds", "failover.offset_ns", 1e9,
+	  "How much later the second receiver's pulse is than the first's." },
 	{ "shot_age_seconds", "shots.age_s", 1, "Time since the last shot." },
 	{ "revisions_total", "shots.revisions", 1, "Revisions published." },
 	{ "chrony_accepting", "chrony.accepting", 1,
@@ -68,6 +85,13 @@ static const struct metric by_input[] = {
 	{ "guarded_edges_total", "guarded", 1,
 	  "Edges that fell in the guard time." },
 	{ "lost_edges_total", "lost", 1, "Edges lost from a full ring." },
+};
+
+static const struct metric by_referee[] = {
+	{ "referee_votes", "votes", 1, "1 if it has a vote on the second." },
+	{ "referee_lead_seconds", "lead_s", 1,
+	  "Whole seconds by which its time is ahead of ours." },
+	{ "referee_age_seconds", "age_s", 1, "Time since it last gave one." },
 };
 /* clang-format on */
 
@@ -128,19 +152,19 @@ static void write_alarms(FILE *out, const json_t *alarms)
 	sample(out, "alarms", "kind", "warning", warnings);
 }
 
-static void write_inputs(FILE *out, const struct metric *metric,
-			 const json_t *inputs)
+static void write_each(FILE *out, const struct metric *metric,
+		       const char *label, const json_t *items)
 {
-	const json_t *input;
+	const json_t *item;
 	size_t i;
 
 	head(out, metric->name, metric->help);
-	json_array_foreach(inputs, i, input) {
-		double value = json_number_at(input, metric->path);
+	json_array_foreach(items, i, item) {
+		double value = json_number_at(item, metric->path);
 
 		if (!isnan(value))
-			sample(out, metric->name, "input",
-			       text_at(input, "name"), value / metric->divisor);
+			sample(out, metric->name, label, text_at(item, "name"),
+			       value / metric->divisor);
 	}
 }
 
@@ -162,6 +186,9 @@ void metrics_write(FILE *out, const json_t *status)
 		sample(out, m->name, NULL, NULL, value / m->divisor);
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(by_input); i++)
-		write_inputs(out, &by_input[i],
-			     json_at(status, "capture.inputs"));
+		write_each(out, &by_input[i], "input",
+			   json_at(status, "capture.inputs"));
+	for (size_t i = 0; i < ARRAY_SIZE(by_referee); i++)
+		write_each(out, &by_referee[i], "referee",
+			   json_at(status, "referees"));
 }

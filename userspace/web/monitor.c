@@ -31,11 +31,16 @@ double monotonic_s(void)
 
 static void remember(struct queue *history, const json_t *status)
 {
+	bool on_spare = json_is_true(json_at(status, "failover.on_spare"));
 	struct past_second now = {
 		.at_s = monotonic_s(),
 		.error_s = json_number_at(status, "error_ns") / 1e9,
 		.offset_s = json_number_at(status, "pulse.offset_ns") / 1e9,
-		.satellites = json_number_at(status, "receiver.satellites"),
+		.satellites = json_number_at(status,
+					     on_spare ? "receiver2.satellites" :
+							"receiver.satellites"),
+		.spare_late_s =
+			json_number_at(status, "failover.offset_ns") / 1e9,
 	};
 	const char *state = json_text_at(status, "state");
 

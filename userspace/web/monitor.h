@@ -19,6 +19,7 @@
 struct past_second {
 	double at_s; /* CLOCK_MONOTONIC */
 	double error_s, offset_s, satellites;
+	double spare_late_s;
 };
 
 struct recent_shot {

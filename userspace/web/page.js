@@ -104,9 +104,12 @@ function showShots(shots) {
 		Boolean(shot) && (shot.state !== "locked" || shot.flags.includes("suspect")));
 }
 
-function showReceiver(receiver) {
+function showReceiver(status) {
+	const receiver = status?.failover?.on_spare ? status.receiver2 : status?.receiver;
+
 	show("satellites", `${receiver?.satellites ?? UNKNOWN}`);
-	show("receiver", receiver ? joined([receiver.model ?? receiver.protocol,
+	show("receiver", receiver ? joined([status.failover && `${status.in_use} in use`,
+		receiver.model ?? receiver.protocol,
 		receiver.antenna !== "unknown" && `antenna ${receiver.antenna}`]) : "");
 }
 
@@ -138,10 +141,14 @@ function showSky(satellites) {
 		shape("text", { y: -104 }, "N"), ...marks]);
 }
 
-function details({ receiver, pulse, capture, witness, notes }) {
+function aboutReceiver({ state, messages, corrupt, alarms = [] }) {
+	return joined([state, `${messages} messages, ${corrupt} corrupt`, ...alarms.map(alarm => alarm.name)]);
+}
+
+function details({ receiver, receiver2, pulse, capture, witness, notes }) {
 	return [
-		["receiver", joined([receiver.state,
-			`${receiver.messages} messages, ${receiver.corrupt} corrupt`])],
+		["receiver", aboutReceiver(receiver)],
+		["receiver2", receiver2 && aboutReceiver(receiver2)],
 		["pulse", known(pulse.age_s) ? joined([`${long(pulse.age_s)} ago`, pulse.stamp,
 			`${pulse.count} counted, ${pulse.strays} stray`]) : "none yet"],
 		["latency", known(capture.latency_ns) && `${small(capture.latency_ns)}, corrected for`],
@@ -158,7 +165,7 @@ function details({ receiver, pulse, capture, witness, notes }) {
 function showDaemon(status) {
 	showAlarms(status?.alarms ?? []);
 	showShots(status?.shots);
-	showReceiver(status?.receiver);
+	showReceiver(status);
 	showSky(status?.sky ?? []);
 	fill("details", (status ? details(status) : [])
 		.flatMap(([label, text]) => [element("dt", label), element("dd", text)]));

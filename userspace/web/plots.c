@@ -79,4 +79,11 @@ void plots_write(FILE *out, const struct outlook *outlook, int width)
 	plot_history(out, history, offsetof(struct past_second, satellites),
 		     (struct plot){ "sky", "Satellites in use", width, HEIGHT,
 				    .y = { AXIS_COUNT }, .from_zero = true });
+	if (json_is_object(json_object_get(outlook->status, "failover")))
+		plot_history(out, history,
+			     offsetof(struct past_second, spare_late_s),
+			     (struct plot){ "pulses-apart",
+					    "The second pulse less the first",
+					    width, HEIGHT,
+					    .y = { AXIS_SECONDS } });
 }

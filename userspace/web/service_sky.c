@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
-/* The satellites that the receiver lists in GSV, for the page's sky view. */
+/* The satellites that the receiver in use lists in GSV, for the page's sky
+ * view. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,6 +19,8 @@ struct satellite {
 };
 
 struct sky {
+	struct host *host;
+	enum port_id port;
 	struct sentence_framer framer;
 	struct raw_time now;
 	struct satellite satellites[SATELLITES_MAX];
@@ -67,10 +70,12 @@ static void take_sentence(void *context, const struct sentence *sentence)
 	}
 }
 
-static int start(struct host *host UNUSED, void **self,
-		 struct error *err UNUSED)
+static int start(struct host *host, void **self, struct error *err UNUSED)
 {
-	*self = xalloc(sizeof(struct sky));
+	struct sky *sky = xalloc(sizeof(*sky));
+
+	sky->host = host;
+	*self = sky;
 	return 0;
 }
 
@@ -79,9 +84,18 @@ static void input(void *self, const struct input *input)
 	struct sky *sky = self;
 
 	sky->now = input->at;
-	if (input->kind == INPUT_SERIAL && input->serial.port == PORT_GPS)
+	if (input->kind == INPUT_SERIAL && input->serial.port == sky->port)
 		sentence_bytes(&sky->framer, input->serial.bytes,
 			       input->serial.count, 0, take_sentence, sky);
+}
+
+static void tick(void *self)
+{
+	struct sky *sky = self;
+	enum port_id port = PORT_GPS + core_spare(sky->host->core).in_use;
+
+	if (port != sky->port)
+		*sky = (struct sky){ .host = sky->host, .port = port };
 }
 
 static void status(void *self, json_t *status)
@@ -106,5 +120,9 @@ static void status(void *self, json_t *status)
 }
 
 const struct service service_sky = {
-	.start = start, .stop = free, .input = input, .status = status
+	.start = start,
+	.stop = free,
+	.input = input,
+	.tick = tick,
+	.status = status,
 };
