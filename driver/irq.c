@@ -6,8 +6,11 @@
 #include <linux/gpio/consumer.h>
 #include <linux/interrupt.h>
 #include <linux/irq.h>
+#include <linux/kthread.h>
 #include <linux/mutex.h>
+#include <linux/sched.h>
 #include <linux/workqueue.h>
+#include <uapi/linux/sched/types.h>
 
 #include "accept.h"
 #include "compat.h"
@@ -42,7 +45,7 @@
 struct interrupt {
 	struct shotclock_irqs *irqs;
 	struct shotclock_input *in;
-	struct work_struct mask;
+	struct kthread_work mask;
 	struct delayed_work unmask;
 	/* Under the shared lock: when each allowance is whole again. */
 	s64 storm_ns;
@@ -55,6 +58,7 @@ struct shotclock_irqs {
 	struct shotclock_pps *pps;
 	struct shotclock_ptp *ptp;
 	struct interrupt interrupts[SHOTCLOCK_ALL_INPUTS];
+	struct kthread_worker masker;
 
 	/* Under the shared lock. */
 	const struct interrupt *served; /* by the latest interrupt */
@@ -103,7 +107,7 @@ static void mask(struct interrupt *intr)
 	queue_delayed_work(system_freezable_wq, &intr->unmask, MASKED_JIFFIES);
 }
 
-static void mask_work(struct work_struct *work)
+static void mask_work(struct kthread_work *work)
 {
 	mask(container_of(work, struct interrupt, mask));
 }
@@ -118,7 +122,7 @@ static void mask_soon(struct interrupt *intr)
 	if (in_hardirq() || intr->in->sleeps)
 		mask(intr);
 	else
-		queue_work(system_highpri_wq, &intr->mask);
+		kthread_queue_work(&intr->irqs->masker, &intr->mask);
 }
 
 /* The most that other inputs' interrupts can have added to a stamp. */
@@ -330,7 +334,7 @@ static void free_edges(void *data)
 
 	/* Each of these starts the next, and the last enables the interrupt. */
 	disable_irq(in->irq);
-	cancel_work_sync(&intr->mask);
+	kthread_cancel_work_sync(&intr->mask);
 	cancel_delayed_work_sync(&intr->unmask);
 	free_irq(in->irq, intr);
 }
@@ -349,7 +353,7 @@ static int add_interrupt(struct interrupt *intr)
 	int err;
 
 	in->dev_id = intr;
-	INIT_WORK(&intr->mask, mask_work);
+	kthread_init_work(&intr->mask, mask_work);
 	INIT_DELAYED_WORK(&intr->unmask, unmask);
 
 	/* Left to itself, handle_simple_irq() never masks a disabled pin. */
@@ -371,6 +375,31 @@ static int add_interrupt(struct interrupt *intr)
 			"%s: cannot have an interrupt on %s; try another pin\n",
 			in->name, in->both_edges ? "both edges" : "its edge");
 	return devm_add_action_or_reset(dev, free_edges, intr);
+}
+
+static void stop_masker(void *thread)
+{
+	kthread_stop(thread);
+}
+
+/* In a storm a bank's thread never sleeps, so this one has to outrank it. */
+static int start_masker(struct shotclock_irqs *irqs)
+{
+	static const struct sched_attr above_irq_threads = {
+		.sched_policy = SCHED_FIFO,
+		.sched_priority = MAX_RT_PRIO / 2 + 1,
+	};
+	struct task_struct *thread;
+
+	kthread_init_worker(&irqs->masker);
+	thread =
+		kthread_run(kthread_worker_fn, &irqs->masker, "shotclock-mask");
+	if (IS_ERR(thread))
+		return PTR_ERR(thread);
+	if (sched_setattr_nocheck(thread, &above_irq_threads))
+		dev_warn(irqs->dev,
+			 "no real-time priority for masking a storm\n");
+	return devm_add_action_or_reset(irqs->dev, stop_masker, thread);
 }
 
 /* Runs before any interrupt is freed, since it is added after them all. */
@@ -402,6 +431,9 @@ struct shotclock_irqs *shotclock_irqs_create(struct shotclock_instance *inst,
 	irqs->pps = pps;
 	irqs->ptp = ptp;
 	mutex_init(&irqs->bound_lock);
+	err = start_masker(irqs);
+	if (err)
+		return ERR_PTR(err);
 
 	for (i = 0; i < SHOTCLOCK_ALL_INPUTS; i++) {
 		struct interrupt *intr = &irqs->interrupts[i];

@@ -30,4 +30,13 @@ storm bcm2835 0 16us 8us
 storm omap 0 16us 8us
 # The thread is still reading the pin when the next interrupt comes.
 storm sleeping 1 28us 14us
+
+# The limit's burst is used up after 1,400 of these.
+chip_options=controller=omap
+reload shots=1 shots_guard_us=0
+start relay driver-probe relay
+start follow driver-probe follow
+rig shots 1 start=0.2 period=9us width=3us count=20000
+rig until 0.6
+within "omap: real-time readers of a storm do not keep it from being masked" 1000 3000 "$(raised)"
 finish

@@ -3,8 +3,8 @@
 #include <linux/delay.h>
 #include <linux/gpio/driver.h>
 #include <linux/irq.h>
+#include <linux/kthread.h>
 #include <linux/module.h>
-#include <linux/workqueue.h>
 
 #include "chip.h"
 
@@ -68,7 +68,7 @@ static void wait_for_bus(void)
 	usleep_range(HALF_TRANSFER_US, HALF_TRANSFER_US + 10);
 }
 
-static void serve_bank(struct work_struct *work)
+static void serve_bank(struct kthread_work *work)
 {
 	int i;
 
@@ -86,7 +86,8 @@ static void serve_bank(struct work_struct *work)
 	}
 }
 
-static DECLARE_WORK(bank_work, serve_bank);
+static DEFINE_KTHREAD_WORK(bank_work, serve_bank);
+static struct kthread_worker bank_worker;
 
 /* Edges that raise no interrupt need no timer, except to plan the next ones. */
 static s64 next_wake_raw_ns(const struct pin *pin)
@@ -152,7 +153,7 @@ static void interrupt(struct pin *pin, unsigned long status, s64 at_raw_ns)
 	if (habits->nests || habits->threaded) {
 		for (; status; status &= status - 1)
 			set_bit(__ffs(status), bank_status);
-		queue_work(system_highpri_wq, &bank_work);
+		kthread_queue_work(&bank_worker, &bank_work);
 	} else {
 		for (; status; status &= status - 1)
 			generic_handle_domain_irq(chip.irq.domain,
@@ -375,7 +376,27 @@ static void stop_pins(void *unused)
 	raw_spin_unlock_irq(&rig_lock);
 	for (i = 0; i < RIG_PINS; i++)
 		hrtimer_cancel(&rig_pins[i].timer);
-	cancel_work_sync(&bank_work);
+	kthread_cancel_work_sync(&bank_work);
+}
+
+static void stop_thread(void *thread)
+{
+	kthread_stop(thread);
+}
+
+/* It has the priority of an interrupt's thread. */
+static int start_bank_thread(struct device *dev)
+{
+	struct task_struct *thread;
+
+	if (!habits->nests && !habits->threaded)
+		return 0;
+	kthread_init_worker(&bank_worker);
+	thread = kthread_run(kthread_worker_fn, &bank_worker, "rig-bank");
+	if (IS_ERR(thread))
+		return PTR_ERR(thread);
+	sched_set_fifo(thread);
+	return devm_add_action_or_reset(dev, stop_thread, thread);
 }
 
 void gpio_shutdown(void)
@@ -421,6 +442,7 @@ int gpio_init(struct device *dev)
 	chip.irq.handler = habits->simple ? handle_simple_irq : handle_edge_irq;
 	chip.irq.threaded = habits->nests;
 
-	return devm_gpiochip_add_data(dev, &chip, NULL) ?:
+	return start_bank_thread(dev)				?:
+		       devm_gpiochip_add_data(dev, &chip, NULL) ?:
 		       devm_add_action_or_reset(dev, stop_pins, NULL);
 }
