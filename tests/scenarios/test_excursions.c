@@ -184,6 +184,21 @@ TEST(a_pull_that_creeps_up_takes_back_the_shots_since_it_began)
 	}
 }
 
+TEST(a_pulse_that_moves_past_its_messages_does_not_move_the_second)
+{
+	struct story *story = locked(false, 1);
+
+	story->late_ns = 200 * NS_PER_MS;
+	story_run(story, 3000);
+	story->late_ns = 0;
+	story_run(story, 100);
+	assert_int_equal(story_raised(story, "label-jump"), 0);
+	assert_false(story_active(story, "label-doubt"));
+	assert_int_equal(story_score(story, 0, story->second).best.wrong, 0);
+	assert_int_equal(story->wrong_samples, 0);
+	story_end(story);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -194,6 +209,8 @@ int main(void)
 		cmocka_unit_test(a_pull_that_begins_in_an_outage_is_refused),
 		cmocka_unit_test(
 			a_pull_that_creeps_up_takes_back_the_shots_since_it_began),
+		cmocka_unit_test(
+			a_pulse_that_moves_past_its_messages_does_not_move_the_second),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -360,6 +360,125 @@ TEST(an_offset_from_the_start_is_the_wirings_only_if_it_is_small)
 	story_end(story);
 }
 
+TEST(a_pull_from_the_start_is_not_taken_for_the_wiring)
+{
+	struct story *story = two("tsip", "nmea", false);
+
+	story->spare->late_ns = 0;
+	story->drift_ns = 800;
+	story_run(story, 900);
+	assert_in_range(story_score(story, 100, 899).best.outside, 0, 8);
+	story_end(story);
+}
+
+TEST(chrony_is_not_fed_a_drift_that_can_no_longer_be_measured)
+{
+	struct story *story = two("tsip", "nmea", true);
+
+	story_run(story, 400);
+	story->spare->drift_ns = 200;
+	story_run(story, 300);
+	lose(story, POWER, true);
+	story_run(story, 2000);
+	assert_in_range(story->worst_sample_ns, 0, 100 * NS_PER_US);
+	story_end(story);
+}
+
+TEST(pulses_are_compared_even_if_one_is_named_a_second_later)
+{
+	struct story *story = two("tsip", "nmea", true);
+
+	story_run(story, 100);
+	for (int i = 0; i < 130; i++) {
+		story->spare->delay_ns += 10 * NS_PER_MS;
+		story_run(story, 1);
+	}
+	story->drift_ns = 100;
+	story_run(story, 600);
+	assert_true(story_active(story, "pulses-apart"));
+	assert_locked(story, 100, 100 * NS_PER_US);
+	story_end(story);
+}
+
+TEST(the_wrong_edge_of_either_pulse_flags_the_shots)
+{
+	for (int i = 0; i < 6; i++) {
+		struct story *story = two("tsip", "nmea", false);
+		struct story *bad = i % 2 ? story : story->spare;
+		struct score s;
+
+		story->spare->late_ns = 0;
+		story->settings.receivers[!(i % 2)].check_edge = false;
+		bad->wrong_edge = true;
+		bad->width_ns = (int64_t[]){ 100, 200, 500 }[i / 2] * NS_PER_MS;
+		story_run(story, 200);
+		assert_true(story_active(story, "pulses-apart"));
+		lose(story, POWER, true);
+		story_run(story, 200);
+		s = story_score(story, 0, 399);
+		assert_int_equal(s.best.suspect, s.fired);
+		assert_int_equal(story->samples, 0);
+		story_end(story);
+	}
+}
+
+TEST(a_pulse_that_is_out_of_phase_for_a_while_leaves_no_lasting_doubt)
+{
+	for (int i = 0; i < 36; i++) {
+		struct story *story = two("tsip", "nmea", false);
+		struct story *bad = i % 2 ? story : story->spare;
+		bool at_start = i / 2 % 2;
+
+		story->spare->late_ns = 0;
+		story_run(story, at_start ? 0 : 200);
+		bad->receiver.no_fix = at_start;
+		bad->late_ns = (50 + 100 * (i / 4)) * NS_PER_MS;
+		story_run(story, 30);
+		bad->receiver.no_fix = false;
+		story_run(story, 1);
+		bad->late_ns = 0;
+		story_run(story, 1200);
+		assert_false(story_active(story, "label-doubt"));
+		assert_false(story_active(story, "label-outvoted"));
+		assert_int_equal(
+			story_score(story, 0, story->second).best.wrong, 0);
+		assert_locked(story, 1000, NS_PER_S);
+		story_end(story);
+	}
+}
+
+TEST(a_message_that_is_lost_costs_no_sample)
+{
+	struct story *story = two("tsip", "nmea", true);
+	int64_t samples;
+
+	story_run(story, 100);
+	samples = story->samples;
+	for (int i = 1; i <= 3; i++) {
+		story->silent = true;
+		story_run(story, i);
+		story->silent = false;
+		story_run(story, 100 - i);
+	}
+	assert_int_equal(story->samples - samples, 300);
+	story_end(story);
+}
+
+TEST(a_spare_that_has_jumped_may_jump_back_unseen)
+{
+	struct story *story = two("tsip", "nmea", true);
+
+	story_run(story, 200);
+	story->spare->late_ns += 80 * NS_PER_US;
+	story_run(story, 200);
+	lose(story, POWER, true);
+	story_run(story, 200);
+	story->spare->late_ns = OFFSET_NS;
+	story_run(story, 600);
+	assert_locked(story, 200, NS_PER_MS);
+	story_end(story);
+}
+
 TEST(of_all_those_shots_99_percent_were_inside_their_bounds)
 {
 	assert_true(fired > 50000);
@@ -396,6 +515,18 @@ int main(void)
 			a_pulse_that_moved_while_the_other_was_away_widens_the_shots_since),
 		cmocka_unit_test(
 			an_offset_from_the_start_is_the_wirings_only_if_it_is_small),
+		cmocka_unit_test(
+			a_pull_from_the_start_is_not_taken_for_the_wiring),
+		cmocka_unit_test(
+			chrony_is_not_fed_a_drift_that_can_no_longer_be_measured),
+		cmocka_unit_test(
+			pulses_are_compared_even_if_one_is_named_a_second_later),
+		cmocka_unit_test(
+			the_wrong_edge_of_either_pulse_flags_the_shots),
+		cmocka_unit_test(
+			a_pulse_that_is_out_of_phase_for_a_while_leaves_no_lasting_doubt),
+		cmocka_unit_test(a_message_that_is_lost_costs_no_sample),
+		cmocka_unit_test(a_spare_that_has_jumped_may_jump_back_unseen),
 		cmocka_unit_test(
 			of_all_those_shots_99_percent_were_inside_their_bounds),
 	};

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* Sources that disagree about the second: a spare, and referees. */
+#include <stdio.h>
 #include <string.h>
 
 #include "tests/support/story.h"
@@ -297,11 +298,108 @@ TEST(a_leap_second_that_one_takes_late_is_in_doubt_until_it_does)
 		source(story, i)->receiver_leaps = &before;
 		story_run(story, 1500);
 		assert_flagged(story, 1201);
+		assert_int_equal(story->wrong_samples, 0);
+		assert_int_equal(story_score(story, 0, 1499).first.wrong, 0);
 		source(story, i)->receiver_leaps = NULL;
 		story_run(story, 60);
 		assert_trusted(story, 0, story->second - 1);
 		story_end(story);
 	}
+}
+
+TEST(a_leap_second_that_one_of_three_misses_is_taken)
+{
+	for (int i = 0; i < 9; i++) {
+		struct story *story =
+			story_begin("nmea", "2027-06-30T23:40:00Z");
+		struct leap_table before = story->truth;
+
+		story_add(story, PORT_GPS2, "nmea");
+		story_add(story, PORT_NAV, "nmea");
+		story->settings.referees[0].votes = true;
+		story_leap(story, "2027-07-01", 1, false);
+		for (int j = 0; j < 3; j++)
+			source(story, j)->receiver.leap_spelling = i / 3;
+		source(story, i % 3)->receiver_leaps = &before;
+		story_run(story, 1300);
+		assert_true(story_active(story, "label-outvoted"));
+		assert_promises_kept(story);
+		story_end(story);
+	}
+}
+
+TEST(a_step_back_that_the_other_does_not_share_is_in_doubt)
+{
+	struct story *story = story_begin("nmea", NOON);
+
+	story_add(story, PORT_GPS2, "nmea");
+	story->receiver.stale_s = story->spare->receiver.stale_s = 2;
+	story_run(story, 300);
+	story->spare->receiver.stale_s = 0;
+	story_run(story, 100);
+	assert_flagged(story, 0);
+	story->receiver.stale_s = 0;
+	story_run(story, 30);
+	assert_trusted(story, 0, story->second - 1);
+	story_end(story);
+}
+
+TEST(a_late_navigation_input_does_not_overrule_the_receiver)
+{
+	struct story *story = story_begin("nmea", NOON);
+
+	story_add(story, PORT_NAV, "nmea")->delay_ns = 1100 * NS_PER_MS;
+	story->settings.referees[0].votes = true;
+	story_run(story, 600);
+	assert_flagged(story, 0);
+	assert_int_equal(story->wrong_samples, 0);
+	story_end(story);
+}
+
+static void say(struct story *story, int64_t after_ms, const char *format,
+		int behind_s)
+{
+	int64_t s = story->second - behind_s + 12 * 3600LL;
+	char time[16], text[100];
+
+	snprintf(time, sizeof(time), "%02d%02d%02d", (int)(s / 3600),
+		 (int)(s / 60 % 60), (int)(s % 60));
+	snprintf(text, sizeof(text), "$%.5s,%s,%s\r\n", format, time,
+		 format + 6);
+	story_bytes(story, after_ms * NS_PER_MS, PORT_NAV, text, strlen(text));
+}
+
+TEST(a_rare_zda_beside_a_position_with_no_time_is_a_referee)
+{
+	static const char gll[] = "$GPGLL,2200.1,S,01756.3,W\r\n";
+	struct story *story = story_begin("tsip", NOON);
+
+	story->settings.referees[0].votes = true;
+	story->receiver.wrong_s = -2;
+	while (story->second < 1000) {
+		story_bytes(story, 200 * NS_PER_MS, PORT_NAV, gll, strlen(gll));
+		say(story, 300, "GPZDA,01,03,2027,,", 0);
+		story_run(story, 20);
+	}
+	assert_flagged(story, 0);
+	story_end(story);
+}
+
+TEST(of_two_talkers_on_a_port_the_prompt_one_counts)
+{
+	struct story *story = story_begin("tsip", NOON);
+
+	story->settings.referees[0].votes = true;
+	for (; story->second < 200; story_run(story, 1)) {
+		if (story->second >= 100)
+			say(story, 100,
+			    "GPGGA,2200.1,S,01756.3,W,1,08,0.9,1,M,0,M,,", 0);
+		say(story, 300, "INGGA,2200.1,S,01756.3,W,1,08,0.9,1,M,0,M,,",
+		    1);
+	}
+	assert_int_equal(story_raised(story, "label-doubt"), 1);
+	assert_promises_kept(story);
+	story_end(story);
 }
 
 int main(void)
@@ -329,6 +427,16 @@ int main(void)
 		cmocka_unit_test(a_leap_second_is_no_disagreement),
 		cmocka_unit_test(
 			a_leap_second_that_one_takes_late_is_in_doubt_until_it_does),
+		cmocka_unit_test(
+			a_leap_second_that_one_of_three_misses_is_taken),
+		cmocka_unit_test(
+			a_step_back_that_the_other_does_not_share_is_in_doubt),
+		cmocka_unit_test(
+			a_late_navigation_input_does_not_overrule_the_receiver),
+		cmocka_unit_test(
+			a_rare_zda_beside_a_position_with_no_time_is_a_referee),
+		cmocka_unit_test(
+			of_two_talkers_on_a_port_the_prompt_one_counts),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

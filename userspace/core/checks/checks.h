@@ -35,6 +35,7 @@ struct checks {
 	struct health_report health;
 	struct raw_time started; /* nothing is overdue at first */
 	struct raw_time port_opened;
+	struct raw_time pulseless; /* until then, a spare had messages alone */
 	struct raw_time last_time; /* report, valid or not */
 	int64_t time_gap_ns; /* from the one before */
 	int64_t invalid; /* reports in a row */

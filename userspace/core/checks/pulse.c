@@ -62,13 +62,13 @@ void checks_pulse(struct checks *checks)
 {
 	const struct chain *chain = &checks->receiver->chain;
 	struct alarms *alarms = checks->alarms;
-	/* A spare may have messages alone. */
-	bool absent = chain->found ? age(checks, chain->last) > NO_PULSE_NS :
-				     checks->receiver->port == PORT_GPS ||
-					     chain->last_edge.ns;
+	bool absent = !chain->found || age(checks, chain->last) > NO_PULSE_NS;
 
+	if (checks->receiver->port != PORT_GPS && !chain->last_edge.ns)
+		checks->pulseless = checks->keeper->sink->now;
 	if (begins(checks, "no-pulse",
-		   absent && age(checks, checks->started) > 2 * NO_PULSE_NS))
+		   absent && age(checks, checks->started) > 2 * NO_PULSE_NS &&
+			   !within(checks, checks->pulseless, 2 * NO_PULSE_NS)))
 		raise_no_pulse(checks);
 	if (begins(checks, "stray-pulses",
 		   within(checks, chain->last_stray, MINUTE_NS)))

@@ -265,6 +265,7 @@ void checks_state(struct checks *checks, struct state *state)
 {
 	state_group(state, "watch", -1);
 	state_raw(state, "started", &checks->started);
+	state_raw(state, "pulseless", &checks->pulseless);
 	state_raw(state, "opened", &checks->port_opened);
 	state_raw(state, "time", &checks->last_time);
 	state_int(state, "gap", &checks->time_gap_ns, 0, STATE_RAW_MAX);

@@ -7,6 +7,7 @@
 
 #define SETTLED_PULSES 16
 #define MEAN_PULSES 32
+#define OUTSET_PULSES 100
 #define SIGMAS 5
 /* The models lag a pull, and the size of a jump is not known exactly. */
 #define MARGIN 1.125
@@ -49,8 +50,10 @@ static bool is_steady(const struct model *model)
 static double lateness_ns(const struct estimate *first,
 			  const struct estimate *spare, bool by_interrupt)
 {
-	return estimate_time(first, first->at, by_interrupt, first->tai) -
-	       estimate_time(spare, first->at, by_interrupt, first->tai);
+	struct raw_time at = { MIN(first->at.ns, spare->at.ns) };
+
+	return estimate_time(first, at, by_interrupt, first->tai) -
+	       estimate_time(spare, at, by_interrupt, first->tai);
 }
 
 static double unexplained_ns(const struct pair *pair)
@@ -87,6 +90,11 @@ static void judge(struct pair *pair, const struct comparison *last)
 	c->drifted = moved_ns > c->limit_ns / (c->drifted ? 2 : 1);
 	if (!moved_ns)
 		c->agreed = c->at;
+	/* An offset that drifts from the outset is not the wiring's. */
+	if (c->drifted && pair->count < OUTSET_PULSES && pair_usual_ns(pair)) {
+		pair->count = OUTSET_PULSES;
+		pair->initial_ns = 0;
+	}
 }
 
 /* What is to be taken out of the spare's time, if the first's was right. */
@@ -118,15 +126,15 @@ bool pair_compare(struct pair *pair, const struct model *first,
 		pair->earlier[1] = pair->earlier[0];
 		pair->earlier[0] = *c;
 	}
-	c->at = a->at;
+	c->at.ns = MIN(a->at.ns, b->at.ns);
 	c->offset_ns = lateness_ns(a, b, by_interrupt);
 	c->noise_ns = RECEIVERS_NS + first->admitted_ns + spare->admitted_ns +
 		      SIGMAS * sqrt(estimate_variance(a, a->at, by_interrupt) +
-				    estimate_variance(b, a->at, by_interrupt));
+				    estimate_variance(b, b->at, by_interrupt));
 	c->limit_ns =
 		fmax(LIMIT_MIN_NS,
 		     (double)MIN(model_read(first, a->at, kind).error_ns,
-				 model_read(spare, a->at, kind).error_ns));
+				 model_read(spare, b->at, kind).error_ns));
 	if (!by_interrupt)
 		c->queued_ns = 0;
 	if (++pair->count <= MEAN_PULSES)
@@ -204,9 +212,12 @@ static double error_ns(const struct pair *pair, enum pair_side side)
 {
 	const struct comparison *c = &pair->now;
 	double taken_ns = side == PAIR_SPARE ? c->taken_ns : c->offset_ns;
+	double ns = fmax(real_ns(c, taken_ns - by_first_ns(c)),
+			 real_ns(c, taken_ns - by_spare_ns(pair)));
 
-	return fmax(real_ns(c, taken_ns - by_first_ns(c)),
-		    real_ns(c, taken_ns - by_spare_ns(pair)));
+	/* A pulse that has jumped may jump back, when the other is not there to
+	 * see. */
+	return fmax(ns, fabs(c->blame_ns[side]));
 }
 
 /* Beside an offset that was there from the start. */
@@ -237,7 +248,7 @@ int64_t pair_doubt_ns(const struct pair *pair, enum pair_side side,
 bool pair_is_wild(const struct pair *pair, enum pair_side side,
 		  struct raw_time now)
 {
-	double ns = error_ns(pair, side);
+	double ns = (double)pair_doubt_ns(pair, side, now) / MARGIN;
 
 	return raw_diff(now, pair->now.at) < WILD_FOR_NS &&
 	       (ns > DELAY_MAX_NS ||

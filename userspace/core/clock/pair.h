@@ -47,7 +47,7 @@ struct pair {
 
 void pair_init(struct pair *pair);
 /*
- * Both models have just had the same second's pulse. @kind is how shots are
+ * Both models have had a pulse lately. @kind is how shots are
  * stamped. False if either is too unsteady to tell.
  */
 bool pair_compare(struct pair *pair, const struct model *first,

@@ -143,7 +143,9 @@ static bool is_vague(struct accounts *a, const struct vote *vote)
 	    fabs(a->told.delay_s - a->usual_s) <
 		    SAME_ARRIVAL_S + 1.5 * a->jitter_s)
 		a->maybe_late = false;
-	return a->maybe_late || a->unplaced || !vote->prompt || vote->unsure;
+	return a->maybe_late || a->unplaced ||
+	       (a->overtaken && a->told.lead_s == 1) || !vote->prompt ||
+	       vote->unsure;
 }
 
 /* A cold start ends in a step back. If it goes on, or comes again, it was none.
@@ -253,6 +255,19 @@ void accounts_shift(struct accounts *a, int64_t lead_s)
 	a->maybe_late = a->unplaced = false;
 }
 
+/* Their delay from where it was must not make the messages seem late now. */
+void accounts_pulse_moved(struct accounts *a, double moved_s)
+{
+	if (a->latest_s >= 1)
+		return;
+	*a = (struct accounts){
+		.voice = a->voice,
+		.overtaken = a->told.votes && !a->told.lead_s &&
+			     moved_s > a->usual_s - SAME_ARRIVAL_S,
+		.broken = a->broken || a->cold,
+	};
+}
+
 void accounts_withdraw(struct accounts *a, int64_t lead_s)
 {
 	a->next.votes = 0;
@@ -295,6 +310,7 @@ void accounts_state(struct accounts *a, struct state *state)
 	state_raw(state, "timed", &a->timed);
 	state_count(state, "early", &a->early);
 	state_raw(state, "early_at", &a->early_at);
+	state_flag(state, "overtaken", &a->overtaken);
 	state_flag(state, "vague", &a->vague);
 	state_flag(state, "broken", &a->broken);
 	state_seconds(state, "cold_lead", &a->cold_lead_s);

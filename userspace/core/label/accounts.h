@@ -40,6 +40,7 @@ struct accounts {
 	int64_t early; /* messages that came too soon for @told; the latest: */
 	struct raw_time early_at;
 	bool unplaced; /* @told may be a second out, either way */
+	bool overtaken; /* the pulse has moved to after its messages */
 	bool vague; /* the latest word was */
 
 	bool broken; /* it has been away, and may have started afresh */
@@ -71,6 +72,8 @@ bool accounts_vote(struct accounts *accounts, const struct vote *vote,
 		   struct evidence *evidence);
 /* The label with this lead is now the one in use. */
 void accounts_shift(struct accounts *accounts, int64_t lead_s);
+/* The pulse has come back so much later in the second. */
+void accounts_pulse_moved(struct accounts *accounts, double moved_s);
 /* A leap second has shown that this lead was the label in use. */
 void accounts_withdraw(struct accounts *accounts, int64_t lead_s);
 /* The pulse that a message at this place follows, allowing for the delay. */

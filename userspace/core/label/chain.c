@@ -18,6 +18,7 @@
 #define CHATTER_EDGES 6
 #define CHATTER_DECAY_NS (20 * NS_PER_MS)
 #define SAME_PHASE_S 0.02
+#define RATE_DOUBT 50e-6
 /* The two edges of a narrower pulse can be delivered in either order. */
 #define WIDTH_MIN_NS (20 * NS_PER_US)
 
@@ -144,6 +145,15 @@ static bool has_rival(const struct chain *chain, const struct candidate *ours)
 	return false;
 }
 
+static double moved_s(const struct chain *chain, struct raw_time stamp)
+{
+	double seconds = chain->found ? elapsed(chain, stamp) : 0;
+	double moved = remainder(seconds, 1);
+
+	return fabs(moved) > SAME_PHASE_S / 4 + seconds * RATE_DOUBT ? moved :
+								       0;
+}
+
 static bool takes_over(struct chain *chain, const struct candidate *candidate)
 {
 	int64_t span_ns = raw_diff(candidate->last, candidate->first);
@@ -154,6 +164,7 @@ static bool takes_over(struct chain *chain, const struct candidate *candidate)
 	     raw_diff(candidate->last, chain->last) < CANDIDATE_LIFE_NS) ||
 	    has_rival(chain, candidate))
 		return false;
+	chain->moved_s = moved_s(chain, candidate->last);
 	chain->found = true;
 	chain->index = 0;
 	chain->last = candidate->last;

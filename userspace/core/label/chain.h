@@ -16,6 +16,8 @@ struct chain {
 	struct raw_time last; /* its stamp */
 	double late_ns; /* how much later that was than expected */
 	double period_ns, jitter_ns;
+	double moved_s; /* at CHAIN_NEW: its phase is clearly so much later; or
+			   0 */
 
 	/* Edges that may be the start of another chain. */
 	struct candidate {

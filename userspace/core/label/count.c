@@ -50,7 +50,7 @@ bool count_doubts(const struct timekeeper *keeper, struct raw_time stamp,
 		stamp.ns >= count->verdict.since.ns) ||
 	       stamp.ns < count->unsure_until.ns ||
 	       model_doubts(keeper->model, stamp) ||
-	       failover_doubt_ns(keeper, stamp) >= FAILOVER_SPLIT_NS ||
+	       failover_doubts(keeper, stamp) ||
 	       leap_tracker_doubts(&keeper->leaps,
 				   utc_from_tai(&keeper->leaps.table, tai));
 }

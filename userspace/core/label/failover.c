@@ -7,6 +7,8 @@
 /* A pulse every other second, whose message is late, is less far behind. */
 #define BEHIND_NS (2500 * NS_PER_MS)
 #define STARTING_PULSES 30
+/* Under the commonest width of a pulse, which the wrong edge would give. */
+#define SPLIT_NS (70 * NS_PER_MS)
 #define COMPARED_NS (15 * NS_PER_S)
 #define HOLD_MIN_NS (60 * NS_PER_S)
 #define HOLD_MAX_NS (480 * NS_PER_S)
@@ -58,6 +60,12 @@ bool failover_is_sound(const struct receiver *receiver)
 	return fitness(receiver) == SOUND;
 }
 
+bool failover_stands_in(const struct receiver *receiver)
+{
+	return receiver->keeper->failover.pair.count &&
+	       failover_is_sound(receiver);
+}
+
 int64_t failover_doubt_ns(const struct timekeeper *keeper,
 			  struct raw_time stamp)
 {
@@ -65,22 +73,56 @@ int64_t failover_doubt_ns(const struct timekeeper *keeper,
 			     stamp);
 }
 
-bool failover_is_split(const struct timekeeper *keeper)
+/* The chains show it long before the models can be compared. */
+static bool chains_are_split(const struct timekeeper *keeper)
 {
 	const struct receiver *first = keeper->receivers, *spare = first + 1;
-	const struct pair *pair = &keeper->failover.pair;
 	struct raw_time now = keeper->sink->now;
 	int64_t apart_ns = floor_mod(
 		raw_diff(spare->chain.last, first->chain.last), NS_PER_S);
 
-	/* The chains show it long before the models can be compared. */
-	return failover_doubt_ns(keeper, now) >= FAILOVER_SPLIT_NS ||
+	return MIN(apart_ns, NS_PER_S - apart_ns) >= SPLIT_NS &&
+	       first->vouching && chain_is_alive(&first->chain, now) &&
+	       spare->vouching && chain_is_alive(&spare->chain, now);
+}
+
+bool failover_is_split(const struct timekeeper *keeper)
+{
+	const struct pair *pair = &keeper->failover.pair;
+
+	return keeper->failover.split ||
 	       (pair->suspect == PAIR_SIDES &&
 		!pair_is_blamed(pair, PAIR_FIRST) &&
-		!pair_is_blamed(pair, PAIR_SPARE) &&
-		MIN(apart_ns, NS_PER_S - apart_ns) >= FAILOVER_SPLIT_NS &&
-		first->vouching && chain_is_alive(&first->chain, now) &&
-		spare->vouching && chain_is_alive(&spare->chain, now));
+		!pair_is_blamed(pair, PAIR_SPARE) && chains_are_split(keeper));
+}
+
+bool failover_doubts(const struct timekeeper *keeper, struct raw_time stamp)
+{
+	const struct failover *failover = &keeper->failover;
+
+	return stamp.ns >= failover->split_from.ns &&
+	       (failover->split || stamp.ns < failover->split_to.ns);
+}
+
+static void review_split(struct timekeeper *keeper)
+{
+	struct failover *failover = &keeper->failover;
+	const struct comparison *c = &failover->pair.now;
+	struct raw_time now = keeper->sink->now;
+	int64_t doubt_ns = failover_doubt_ns(keeper, now);
+	bool split = c->at.ns ?
+			     doubt_ns >= SPLIT_NS / (failover->split ? 2 : 1) :
+			     chains_are_split(keeper);
+
+	if (split && !failover->split)
+		failover->split_from = c->drifted || !c->at.ns ? c->agreed :
+								 now;
+	/* Until the models bear it out, it may be a pulse that is settling. */
+	if (split && c->at.ns)
+		failover->split_to = now;
+	if (split != failover->split)
+		count_reconsider(keeper, failover->split_from);
+	failover->split = split;
 }
 
 struct reading failover_read(const struct timekeeper *keeper,
@@ -111,7 +153,7 @@ void failover_correct(const struct receiver *receiver, struct pulse *pulse)
 	pulse->doubt_ns += doubt_ns;
 	pulse->is_sample = pulse->is_sample &&
 			   !pair_is_wild(pair, side, stamp) &&
-			   !failover_is_split(receiver->keeper) &&
+
 			   !__builtin_add_overflow(
 				   pulse->offset_ns,
 				   pair_correction_ns(pair, side, STAMP_NONE),
@@ -166,14 +208,18 @@ static void apportion_blame(const struct receiver *receiver)
 	}
 }
 
-static void compare(struct timekeeper *keeper, enum stamp_kind kind)
+/* Once a second: when the one that is behind has had its pulse. */
+static void compare(const struct receiver *receiver, enum stamp_kind kind)
 {
+	struct timekeeper *keeper = receiver->keeper;
+	int64_t ahead_ns =
+		raw_diff(receiver->used, receiver_other(receiver)->used);
 	const struct receiver *first = keeper->receivers, *spare = first + 1;
 	struct failover *failover = &keeper->failover;
 	struct pair *pair = &failover->pair;
 	struct raw_time before = pair->now.at;
 
-	if (llabs(raw_diff(first->used, spare->used)) >= NS_PER_S / 2 ||
+	if (ahead_ns > NS_PER_S / 4 * 3 || ahead_ns < -BEHIND_NS ||
 	    !names_its_own(first) || !names_its_own(spare) ||
 	    !pair_compare(pair, &first->model, &spare->model, kind,
 			  side_of(keeper->in_use)))
@@ -209,7 +255,7 @@ struct residual failover_pulse(struct receiver *receiver,
 	if (edge->flags & SHOTCLOCK_EDGE_DELAYED &&
 	    !model_is_calibrating(&receiver->model))
 		pair_queued(pair, (double)edge->spread_ns);
-	compare(keeper, stamp_kind_of(edge));
+	compare(receiver, stamp_kind_of(edge));
 	apportion_blame(receiver);
 	return residual;
 }
@@ -265,6 +311,7 @@ void failover_review(struct timekeeper *keeper)
 
 	if (!keeper->settings->has_spare)
 		return;
+	review_split(keeper);
 	first = fitness(&keeper->receivers[0]);
 	spare = fitness(&keeper->receivers[1]);
 	/* One that is only the slower to start has not failed. */
@@ -300,6 +347,8 @@ void failover_configure(struct timekeeper *keeper)
 		pair->from = raw_add(keeper->sink->now, COMPARED_NS);
 	}
 	pair->delays_ns = delays_ns;
+	if (!settings->has_spare)
+		keeper->failover.split = false;
 	if (!settings->has_spare && timekeeper_is_on_spare(keeper))
 		change_over(keeper);
 }
@@ -315,6 +364,9 @@ void failover_state(struct timekeeper *keeper, struct state *state)
 	state_raw(state, "left", &failover->left);
 	state_raw(state, "sound", &failover->sound_from);
 	state_int(state, "hold", &failover->hold_ns, 0, HOLD_MAX_NS);
+	state_flag(state, "split", &failover->split);
+	state_raw(state, "split_from", &failover->split_from);
+	state_raw(state, "split_to", &failover->split_to);
 	state_raw(state, "covered", &failover->covered);
 	state_raw(state, "retracted", &failover->retracted);
 	pair_state(&failover->pair, state);

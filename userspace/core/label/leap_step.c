@@ -98,6 +98,9 @@ struct raw_time leap_step_taken_late(struct receiver *receiver,
 	    ours->number == keeper->evidence.chosen ||
 	    (lead_s > 0 && accounts->cold) || has_older_neighbour(keeper, utc))
 		return (struct raw_time){ 0 };
+	/* One that took it on time is only a rival while another has not. */
+	if (evidence_is_shared(&keeper->evidence))
+		began.ns += 3 * NS_PER_S;
 	midnight_s = leaps_last_chance(utc.ns / NS_PER_S);
 	midnight = count_raw_of(keeper, midnight_s);
 	needed_s = leap_tracker_late_after_s(&keeper->leaps, began, lead_s);

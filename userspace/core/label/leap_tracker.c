@@ -6,6 +6,7 @@
 #define WARNINGS_TO_BELIEVE 3
 #define LEARNED_MAX 8
 #define SEEN_HAPPEN_S 60
+#define HEARD_OUT_S 10
 /* Some receivers take a leap second only with their next almanac, or two. */
 #define TAKEN_LATE_S 1800
 
@@ -65,6 +66,18 @@ void leap_tracker_agreed(struct leap_tracker *tracker, struct utc_time utc)
 	tracker->step_votes = 0;
 }
 
+void leap_tracker_seconded(struct leap_tracker *tracker, struct utc_time utc)
+{
+	int64_t midnight_s = leaps_last_chance(whole(utc));
+
+	if (leap_tracker_covers(tracker, utc) ||
+	    whole(utc) >= midnight_s + HEARD_OUT_S || !tracker->agreed_s ||
+	    tracker->agreed_s > midnight_s)
+		leap_tracker_agreed(tracker, utc);
+	else if (whole(utc) > midnight_s)
+		tracker->settled_s = midnight_s;
+}
+
 void leap_tracker_warned(struct leap_tracker *tracker, struct utc_time utc,
 			 enum leap_warning warning)
 {
@@ -112,6 +125,7 @@ bool leap_tracker_explains(struct leap_tracker *tracker, struct utc_time utc,
 	int64_t midnight_s;
 
 	if (!open_chance(tracker, utc, &midnight_s) ||
+	    tracker->settled_s == midnight_s ||
 	    (midnight_s < tracker->given.expires_s &&
 	     whole(utc) - tracker->agreed_s > SEEN_HAPPEN_S))
 		return false;
@@ -225,6 +239,7 @@ void leap_tracker_state(struct leap_tracker *tracker, struct state *state)
 	state_int(state, "step", &tracker->step, -1, 1);
 	state_count(state, "votes", &tracker->step_votes);
 	state_raw(state, "step_at", &tracker->step_at);
+	state_seconds(state, "settled", &tracker->settled_s);
 	state_count(state, "ahead", &tracker->ahead_votes);
 	state_seconds(state, "changed", &tracker->changed_s);
 	state_seconds(state, "unsure", &tracker->unsure_s);

@@ -20,6 +20,8 @@ struct leap_tracker {
 	int64_t warning, warnings; /* an enum leap_warning, so many in a row */
 	int64_t step, step_votes; /* a leap that would explain the messages */
 	struct raw_time step_at; /* the pulse of the latest such vote */
+	int64_t settled_s; /* a receiver has borne the table out after this
+			      midnight */
 	int64_t ahead_votes;
 	int64_t changed_s; /* when a step of the time last changed the table */
 	/* A step after this midnight was a leap or a correction: none can tell.
@@ -33,6 +35,11 @@ void leap_tracker_set_table(struct leap_tracker *tracker,
 
 /* A message that fitted the label. */
 void leap_tracker_agreed(struct leap_tracker *tracker, struct utc_time utc);
+/*
+ * The same, where other sources may yet differ. After a midnight that the table
+ * is silent on, they have some seconds to do so before it is believed.
+ */
+void leap_tracker_seconded(struct leap_tracker *tracker, struct utc_time utc);
 /* What that message said of a coming leap second. */
 void leap_tracker_warned(struct leap_tracker *tracker, struct utc_time utc,
 			 enum leap_warning warning);

@@ -6,7 +6,9 @@
 
 #define DAY_NS (S_PER_DAY * NS_PER_S)
 /* A fix may be sent a little ahead of its own time. */
-#define AHEAD_NS (20 * NS_PER_MS)
+#define AHEAD_NS (5 * NS_PER_MS)
+/* Of two talkers on a port, the later is passed over. */
+#define LAGGING_S 3
 #define SILENCE_NS (5 * NS_PER_S)
 #define REMEMBERED_NS (60 * NS_PER_S)
 /* An opinion that may be further from our pulse names no second. */
@@ -19,8 +21,21 @@ static bool is_recent(const struct timekeeper *keeper, struct raw_time then)
 	return then.ns && raw_diff(keeper->sink->now, then) < REMEMBERED_NS;
 }
 
+static void note_spell(struct referee *referee, struct raw_time now)
+{
+	int64_t interval_ns = raw_diff(now, referee->heard);
+
+	if (!referee->heard.ns ||
+	    interval_ns > MAX(SILENCE_NS, 3 * referee->interval_ns)) {
+		referee->accounts.broken = true;
+		referee->spell = now;
+	}
+	referee->interval_ns = MIN(interval_ns, REMEMBERED_NS);
+	referee->heard = now;
+}
+
 static void cast(struct timekeeper *keeper, enum port_id port,
-		 const char *protocol, const struct vote *vote)
+		 const char *protocol, struct vote *vote)
 {
 	struct referee *referee = &keeper->referees[port - PORT_NAV];
 	struct accounts *accounts = &referee->accounts;
@@ -28,9 +43,9 @@ static void cast(struct timekeeper *keeper, enum port_id port,
 	bool counts = votes && keeper->evidence.claim_count &&
 		      !count_is_open(&keeper->count, vote);
 
-	if (raw_diff(keeper->sink->now, referee->heard) > SILENCE_NS)
-		accounts->broken = true;
-	referee->heard = keeper->sink->now;
+	note_spell(referee, keeper->sink->now);
+	vote->warm |= seconds_between(referee->heard, referee->spell) >=
+		      ACCOUNTS_COLD_S;
 	if (votes)
 		accounts->voice =
 			evidence_voice(&keeper->evidence, port, protocol, "");
@@ -116,10 +131,11 @@ static void take_time(struct timekeeper *keeper, enum port_id port,
 		return;
 	if (dated || fit_day(&keeper->evidence, &vote)) {
 		cast(keeper, port, "nmea", &vote);
-	} else if (keeper->settings->referees[port - PORT_NAV].votes) {
-		evidence_dismiss(&keeper->evidence, port);
-		count_decide(keeper);
+		return;
 	}
+	note_spell(referee, keeper->sink->now);
+	evidence_dismiss(&keeper->evidence, port);
+	count_decide(keeper);
 }
 
 struct hearing_of_port {
@@ -142,7 +158,7 @@ static void take_sentence(void *context, const struct sentence *sentence)
 		    sentence->field[0]) ||
 	    !nav_sentence_read(sentence, &s))
 		return;
-	if (s.is_fix)
+	if (s.is_fix && (s.of_day_ns >= 0 || !s.count))
 		referee->fixed = keeper->sink->now;
 	if (s.of_day_ns < 0 || s.of_day_ns >= DAY_NS)
 		return;
@@ -153,7 +169,8 @@ static void take_sentence(void *context, const struct sentence *sentence)
 	}
 	/* ZDA goes on with no fix, so beside fixes it gives only the date. */
 	if ((!s.is_fix && is_recent(keeper, referee->fixed)) ||
-	    s.of_day_ns / NS_PER_S == referee->named_s)
+	    floor_mod(referee->named_s - s.of_day_ns / NS_PER_S, S_PER_DAY) <=
+		    LAGGING_S)
 		return;
 	referee->named_s = s.of_day_ns / NS_PER_S;
 	take_time(keeper, on->port, s.of_day_ns);
@@ -173,6 +190,8 @@ void referee_state(struct referee *referee, struct state *state)
 {
 	state_group(state, "referee", -1);
 	state_raw(state, "heard", &referee->heard);
+	state_int(state, "interval", &referee->interval_ns, 0, REMEMBERED_NS);
+	state_raw(state, "spell", &referee->spell);
 	state_int(state, "off", &referee->off_ns, -NS_PER_S, NS_PER_S);
 	state_seconds(state, "named", &referee->named_s);
 	state_raw(state, "fixed", &referee->fixed);

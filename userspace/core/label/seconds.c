@@ -58,6 +58,9 @@ void seconds_edge(struct receiver *receiver, const struct edge *edge)
 		return;
 	if (verdict == CHAIN_NEW) {
 		memset(receiver->seconds, 0, sizeof(receiver->seconds));
+		if (receiver->chain.moved_s)
+			accounts_pulse_moved(&receiver->accounts,
+					     receiver->chain.moved_s);
 		count_resume(receiver);
 	}
 	second = second_at(receiver, receiver->chain.index);
@@ -190,8 +193,8 @@ static bool may_give(const struct receiver *receiver, struct raw_time stamp,
 	if (raw_diff(stamp, keeper->given) < NS_PER_S / 2)
 		return false;
 	if (receiver_is_in_use(receiver))
-		return !wild || !failover_is_sound(receiver_other(receiver));
-	return !wild && failover_is_sound(receiver);
+		return !wild || !failover_stands_in(receiver_other(receiver));
+	return !wild && failover_stands_in(receiver);
 }
 
 static void use(struct receiver *receiver, struct second *second)
@@ -259,9 +262,13 @@ static bool must_wait(struct receiver *receiver, const struct second *second)
 	struct receiver *other = receiver_other(receiver);
 	int64_t index = second->named_s - other->label_s;
 	const struct second *rival = slot(other, index);
+	const struct second *next = slot(other, index + 1);
 	bool came = rival->index == index && rival->has_pulse;
+	bool passed = next->index == index + 1 && next->has_pulse &&
+		      next->named_s && !(came && rival->named_s);
 
 	return !receiver_is_in_use(receiver) && !(came && rival->done) &&
+	       !passed &&
 	       raw_diff(receiver->keeper->sink->now, second->edge.stamp) <
 		       (came ? MESSAGE_WAIT_NS : NS_PER_S / 2);
 }
@@ -312,6 +319,9 @@ void seconds_settle(struct timekeeper *keeper, bool last)
 {
 	if (!keeper->count.labelled)
 		return;
+	/* Seconds go out in order, so one that the other must give comes first.
+	 */
+	settle(receiver_other(keeper->in_use), false);
 	settle(keeper->in_use, last);
 	failover_review(keeper);
 	for (int i = 0; keeper->settings->has_spare && i < RECEIVERS; i++)

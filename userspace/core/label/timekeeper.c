@@ -166,7 +166,10 @@ static void bear_out(struct receiver *receiver, struct utc_time utc,
 {
 	struct leap_tracker *leaps = &receiver->keeper->leaps;
 
-	leap_tracker_agreed(leaps, utc);
+	if (evidence_is_shared(&receiver->keeper->evidence))
+		leap_tracker_seconded(leaps, utc);
+	else
+		leap_tracker_agreed(leaps, utc);
 	/* Their warnings may differ, and must be heard several times running.
 	 */
 	if (receiver_is_in_use(receiver))

@@ -117,6 +117,8 @@ struct receiver {
 struct referee {
 	struct accounts accounts;
 	struct raw_time heard; /* its latest valid time */
+	int64_t interval_ns; /* from the one before */
+	struct raw_time spell; /* they have come since then */
 	int64_t off_ns; /* by its clock we are so fast, beside whole seconds */
 
 	struct sentence_framer framer;
@@ -132,6 +134,8 @@ struct failover {
 	struct raw_time left; /* when the first receiver last failed; or 0 */
 	struct raw_time sound_from; /* it has been sound since; or 0 */
 	int64_t hold_ns; /* and must be for so long, before it is used again */
+	bool split; /* as failover_is_split(), and the latest spell of that: */
+	struct raw_time split_from, split_to;
 	struct raw_time covered; /* the other one timed the shots until then */
 	struct raw_time retracted; /* those since are to be timed again; or 0 */
 };
@@ -283,15 +287,19 @@ struct reading failover_read(const struct timekeeper *keeper,
 /* What the other pulse's disagreement adds to that stamp's bound. */
 int64_t failover_doubt_ns(const struct timekeeper *keeper,
 			  struct raw_time stamp);
-/* So wide a doubt is one of the second too: a message may follow either pulse.
+/*
+ * The pulses are so far apart that a message may belong to either, and nothing
+ * shows which is right.
  */
-#define FAILOVER_SPLIT_NS (100 * NS_PER_MS)
-/* The pulses are that far apart now, and nothing shows which is right. */
 bool failover_is_split(const struct timekeeper *keeper);
+/* They were at this stamp. */
+bool failover_doubts(const struct timekeeper *keeper, struct raw_time stamp);
 /* As model_second_look(), for whichever models have timed the shots. */
 struct second_look failover_second_look(struct timekeeper *keeper, bool last);
 /* Its pulses could take the other's place now, with nothing lost. */
 bool failover_is_sound(const struct receiver *receiver);
+/* It can give a second that the other has missed: their offset is known. */
+bool failover_stands_in(const struct receiver *receiver);
 /* Gives the receiver's model a pulse, and compares it with the other's. */
 struct residual failover_pulse(struct receiver *receiver,
 			       const struct observation *pulse,

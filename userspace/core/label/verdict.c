@@ -69,6 +69,21 @@ static bool is_better_founded(const struct claim *claim,
 	return claim->corroborated && !other->corroborated;
 }
 
+/* A cold start is why this source differs, and so it has no veto. */
+static bool is_excused(const struct trial *trial, const struct voice *voice,
+		       const struct claim *claim, const struct claim *other)
+{
+	const struct voice *slower =
+		evidence_speaker(trial->evidence, other->lead_s);
+	/* A navigation input that is a second slow may only be late. */
+	bool maybe_late = claim->lead_s - other->lead_s == 1 && slower &&
+			  slower->port >= PORT_NAV &&
+			  slower->port < PORT_CHRONY && !other->corroborated;
+
+	return voice->cold && could_be_cold(trial, claim, other) &&
+	       !maybe_late && !is_better_founded(claim, other);
+}
+
 static struct backing backing(const struct trial *trial,
 			      const struct claim *claim,
 			      const struct claim *other)
@@ -82,7 +97,7 @@ static struct backing backing(const struct trial *trial,
 		return b;
 	for (int i = 0; i < trial->evidence->voice_count; i++) {
 		const struct voice *voice = &trial->evidence->voices[i];
-		bool fast = voice->cold && could_be_cold(trial, claim, other);
+		bool fast = is_excused(trial, voice, claim, other);
 		bool turned = 2 * other->heard_s[i] >
 			      MIN(claim->heard_s[i], EVIDENCE_CAP_S);
 
@@ -185,6 +200,8 @@ static enum standing_of_label standing(const struct trial *trial,
 	if (!them.holders)
 		return LABEL_SURE;
 	if (!has_majority(them, us) &&
+	    !(claim_is_cold(ours) && could_be_cold(trial, ours, rival) &&
+	      rival_s >= EVIDENCE_TO_WIN_S) &&
 	    (is_better_founded(ours, rival) ||
 	     rival_s < MIN(EVIDENCE_TO_WIN_S, ours_s / 2)))
 		return LABEL_CHALLENGED;
