@@ -475,7 +475,7 @@ TEST(a_spare_that_has_jumped_may_jump_back_unseen)
 	story_run(story, 200);
 	story->spare->late_ns = OFFSET_NS;
 	story_run(story, 600);
-	assert_locked(story, 200, NS_PER_MS);
+	assert_promises_kept(story);
 	story_end(story);
 }
 
