@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* A spare receiver's pulse: taking over, going back, and catching the first's.
- */
+/* A spare's pulse: taking over, going back, and catching the first's. */
 #include <stdlib.h>
 
 #include "tests/support/story.h"
@@ -479,6 +478,23 @@ TEST(a_spare_that_has_jumped_may_jump_back_unseen)
 	story_end(story);
 }
 
+TEST(a_spare_that_returns_alone_and_elsewhere_is_followed)
+{
+	struct story *story = two("tsip", "nmea", true);
+
+	story_run(story, 200);
+	lose(story->spare, POWER, true);
+	story_run(story, 100);
+	lose(story, POWER, true);
+	story_run(story, 10);
+	story->spare->late_ns = -30 * NS_PER_MS;
+	lose(story->spare, POWER, false);
+	story_run(story, 60);
+	assert_contains(story_cause(story, "no-spare"), "pulse-step");
+	assert_promises_kept(story);
+	story_end(story);
+}
+
 TEST(of_all_those_shots_99_percent_were_inside_their_bounds)
 {
 	assert_true(fired > 50000);
@@ -527,6 +543,8 @@ int main(void)
 			a_pulse_that_is_out_of_phase_for_a_while_leaves_no_lasting_doubt),
 		cmocka_unit_test(a_message_that_is_lost_costs_no_sample),
 		cmocka_unit_test(a_spare_that_has_jumped_may_jump_back_unseen),
+		cmocka_unit_test(
+			a_spare_that_returns_alone_and_elsewhere_is_followed),
 		cmocka_unit_test(
 			of_all_those_shots_99_percent_were_inside_their_bounds),
 	};

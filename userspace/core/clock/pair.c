@@ -33,8 +33,7 @@ double pair_usual_ns(const struct pair *pair)
 	return fabs(pair->initial_ns) <= WIRING_NS ? pair->initial_ns : 0;
 }
 
-/* The whole of a difference that is clearly no noise, and none of one that is.
- */
+/* All of a difference that is clearly no noise; none of one that may be. */
 static double real_ns(const struct comparison *c, double ns)
 {
 	return clamp(2 * (fabs(ns) - c->noise_ns - c->queued_ns), 0, fabs(ns));
@@ -74,8 +73,7 @@ static void judge(struct pair *pair, const struct comparison *last)
 		moved_ns = blame_ns[pair->suspect] + c->offset_ns -
 			   last->offset_ns;
 		blame_ns[pair->suspect] = real_ns(c, moved_ns) ? moved_ns : 0;
-		/* It has jumped to where the other is, so it was wrong before.
-		 */
+		/* It has joined the other, so it was wrong before. */
 		if (!last->drifted && real_ns(c, pair->initial_ns) &&
 		    !real_ns(c, c->offset_ns))
 			pair->initial_ns = c->taken_ns = c->offset_ns;
@@ -141,8 +139,7 @@ bool pair_compare(struct pair *pair, const struct model *first,
 		pair->initial_ns +=
 			(c->offset_ns - pair->initial_ns) / (double)pair->count;
 	judge(pair, &last);
-	/* The spare's time is slewed to the first's, unless that is in
-	 * question. */
+	/* The spare's time is slewed to the first's, unless they differ. */
 	weight = 1.0 / (in_use == PAIR_SPARE ?
 				MEAN_PULSES :
 				(double)MIN(pair->count, MEAN_PULSES));
@@ -215,8 +212,7 @@ static double error_ns(const struct pair *pair, enum pair_side side)
 	double ns = fmax(real_ns(c, taken_ns - by_first_ns(c)),
 			 real_ns(c, taken_ns - by_spare_ns(pair)));
 
-	/* A pulse that has jumped may jump back, when the other is not there to
-	 * see. */
+	/* A pulse that has jumped may jump back while it is alone. */
 	return fmax(ns, fabs(c->blame_ns[side]));
 }
 

@@ -37,8 +37,7 @@ struct pair {
 	struct comparison earlier[2]; /* to go back to; the older one last */
 	int64_t count;
 	double initial_ns; /* the mean of the first offsets */
-	/* Since the last comparison, the crystal has seen this side move alone.
-	 */
+	/* Since the last comparison, this side alone has jumped. */
 	int suspect; /* an enum pair_side; PAIR_SIDES if neither has */
 	bool pulled;
 	int64_t delays_ns; /* the settings that they are compared with, from: */

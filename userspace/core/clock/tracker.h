@@ -56,8 +56,7 @@ enum tracked {
 };
 
 void tracker_init(struct tracker *tracker);
-/* Interrupts are the board's: takes the other's scatter, if that is better
- * known. */
+/* Takes the other's scatter of interrupts, if that is much better known. */
 void tracker_inherit(struct tracker *tracker, const struct tracker *other);
 /* The variance of this pulse's stamp. */
 double tracker_noise(const struct tracker *tracker,

@@ -91,8 +91,7 @@ void evidence_hear(struct evidence *evidence, const struct word *word);
 /* So many seconds that were heard cold have proved not to be. */
 void evidence_confirm(struct evidence *evidence, int64_t lead_s,
 		      int64_t seconds);
-/* The port takes back its latest word, which has no weight unless others give
- * it. */
+/* The port takes back its word; the claim stands only if others made it. */
 void evidence_deny(struct evidence *evidence, int port, int64_t lead_s);
 /* All that was heard on this port was misread, as with a wrong time zone. */
 void evidence_discredit(struct evidence *evidence, int port);

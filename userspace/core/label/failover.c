@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Which receiver's pulses keep the time. Documentation/second-source.md has the
- * rules. */
+/* Which pulse keeps the time. Documentation/second-source.md has the rules. */
 #include "core/base/numeric.h"
 #include "core/label/timekeeper.h"
 
@@ -153,7 +152,6 @@ void failover_correct(const struct receiver *receiver, struct pulse *pulse)
 	pulse->doubt_ns += doubt_ns;
 	pulse->is_sample = pulse->is_sample &&
 			   !pair_is_wild(pair, side, stamp) &&
-
 			   !__builtin_add_overflow(
 				   pulse->offset_ns,
 				   pair_correction_ns(pair, side, STAMP_NONE),
@@ -241,7 +239,7 @@ struct residual failover_pulse(struct receiver *receiver,
 	/* After both were lost, the holdover goes on from the later loss. */
 	if (!receiver_is_in_use(receiver) && in_use->now.pulses &&
 	    !model_is_locked(in_use, keeper->sink->now) &&
-	    raw_diff(in_use->now.at, receiver->model.now.at) > MODEL_LOCK_NS)
+	    raw_diff(in_use->now.at, receiver->used) > MODEL_LOCK_NS)
 		model_copy(&receiver->model, in_use,
 			   pair_correction_ns(pair, side_of(receiver),
 					      STAMP_INTERRUPT) -

@@ -319,8 +319,7 @@ void seconds_settle(struct timekeeper *keeper, bool last)
 {
 	if (!keeper->count.labelled)
 		return;
-	/* Seconds go out in order, so one that the other must give comes first.
-	 */
+	/* A second that the other must give goes out before later ones. */
 	settle(receiver_other(keeper->in_use), false);
 	settle(keeper->in_use, last);
 	failover_review(keeper);

@@ -170,8 +170,7 @@ static void bear_out(struct receiver *receiver, struct utc_time utc,
 		leap_tracker_seconded(leaps, utc);
 	else
 		leap_tracker_agreed(leaps, utc);
-	/* Their warnings may differ, and must be heard several times running.
-	 */
+	/* A warning must come several times running, and theirs may differ. */
 	if (receiver_is_in_use(receiver))
 		leap_tracker_warned(leaps, utc, warning);
 }

@@ -62,8 +62,7 @@ static bool is_material(struct reading was, struct reading is)
 	       is.error_ns > was.error_ns + was.error_ns / 4;
 }
 
-/* A fine time rests on the first pulse alone, and stands as long as that does.
- */
+/* A fine time rests on the first pulse, and stands as long as that does. */
 static bool stays_refined(struct ledger *ledger, size_t i)
 {
 	struct shotclock_record *shot = queue_at(&ledger->held, i);
