@@ -328,7 +328,7 @@ refuses "PC: a second receiver on the port that the first keeps" "first receiver
 while read -r release installed headers; do
 	pc
 	put /proc/sys/kernel/osrelease "$release\\n"
-	put "/var/lib/dpkg/info/linux-image-$installed.list" ''
+	put "/usr/share/doc/linux-image-$installed/copyright" ''
 	equal "the headers of $release" "linux-headers-$headers" "$(setup --headers)"
 done <<END
 6.1.0-28-rt-amd64 rt-amd64 rt-amd64

@@ -133,11 +133,11 @@ char *board_headers(const struct board *board)
 	if (!*release)
 		return NULL;
 	while ((flavour = strchr(flavour, '-'))) {
-		char *list = xasprintf("/var/lib/dpkg/info/linux-image-%s.list",
-				       ++flavour);
-		bool installed = board_has(board, list);
+		char *folder =
+			xasprintf("/usr/share/doc/linux-image-%s", ++flavour);
+		bool installed = board_has(board, folder);
 
-		free(list);
+		free(folder);
 		if (installed)
 			break;
 	}
