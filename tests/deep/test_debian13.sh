@@ -10,7 +10,7 @@ if [ "$(id -u)" != 0 ]; then
 	finish
 fi
 
-sample=$(printf 'tests/vm/test_%s.sh ' rig end_to_end driver_devices no_module shm receivers_services \
+sample=$(printf 'tests/vm/test_%s.sh ' rig end_to_end driver_devices driver_poll no_module shm receivers_services \
 	examples doctor disk released_module)
 sample="$sample $(echo tests/cli/test_*.sh)"
 

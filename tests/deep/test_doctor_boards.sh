@@ -60,7 +60,12 @@ start_daemon
 warns "a shot between two pulses" order "pin 24 waits behind shot0 on pin 23" "wire the pulse to the lowest"
 stop daemon
 rmmod shotclock
-load_module pps=18 pps2=17 shots=23 irig=27
+load_module pps=18 pps2=17 shots=23
+start_daemon
+equal "one pulse behind the other is no fault" "" "$(doctor | grep 'waits behind')"
+stop daemon
+rmmod shotclock
+load_module pps=18 shots=23 irig=27
 start_daemon
 
 put $compatible 'raspberrypi,5-model-b\0brcm,bcm2712\0'
