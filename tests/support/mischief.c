@@ -125,7 +125,7 @@ static bool may_begin(const struct mischief *m, enum fault fault)
 	case CLOCK_STEP:
 	case DAEMON_AWAY:
 	case RINGING:
-		return m->story == m->whole;
+		return m->story == m->whole && m->story->core;
 	case STRAYS:
 	case CHATTER:
 		return m->story->port <= PORT_GPS2;

@@ -87,6 +87,8 @@ static void from_receiver(void *context, const struct report *report)
 {
 	struct ear *ear = context;
 	struct core *core = ear->core;
+	/* The spare has another antenna, and no event input. */
+	bool is_first = ear->receiver->port == PORT_GPS;
 	struct arrival arrival;
 
 	if (report->kind == REPORT_EVENT)
@@ -103,11 +105,10 @@ static void from_receiver(void *context, const struct report *report)
 			     decoder_protocol(ear->link.decoder)->name);
 	else if (report->kind == REPORT_MARK)
 		take_mark(ear, report->mark);
-	else if (ear->receiver->port != PORT_GPS)
-		return; /* the spare has another antenna, and no event input */
-	else if (report->kind == REPORT_POSITION)
+	else if (report->kind == REPORT_POSITION && is_first)
 		take_position(ear, report);
-	else if (report->kind == REPORT_EVENT && !core->second_opinion.offset)
+	else if (report->kind == REPORT_EVENT && is_first &&
+		 !core->second_opinion.offset)
 		take_event(core, &report->event, false);
 }
 

@@ -78,6 +78,10 @@ static void judge(struct pair *pair, const struct comparison *last)
 		    !real_ns(c, c->offset_ns))
 			pair->initial_ns = c->taken_ns = c->offset_ns;
 	}
+	/* One may have jumped back while they were not compared. */
+	if (!pair->pulled && raw_diff(c->at, last->at) >= JUMP_NS &&
+	    real_ns(c, unexplained_ns(pair)))
+		blame_ns[PAIR_FIRST] = blame_ns[PAIR_SPARE] = 0;
 	pair->suspect = PAIR_SIDES;
 	pair->pulled = false;
 	moved_ns = real_ns(c, c->offset_ns - pair_usual_ns(pair));

@@ -6,8 +6,6 @@
 /* A pulse every other second, whose message is late, is less far behind. */
 #define BEHIND_NS (2500 * NS_PER_MS)
 #define STARTING_PULSES 30
-/* Under the commonest width of a pulse, which the wrong edge would give. */
-#define SPLIT_NS (70 * NS_PER_MS)
 #define COMPARED_NS (15 * NS_PER_S)
 #define HOLD_MIN_NS (60 * NS_PER_S)
 #define HOLD_MAX_NS (480 * NS_PER_S)
@@ -80,7 +78,7 @@ static bool chains_are_split(const struct timekeeper *keeper)
 	int64_t apart_ns = floor_mod(
 		raw_diff(spare->chain.last, first->chain.last), NS_PER_S);
 
-	return MIN(apart_ns, NS_PER_S - apart_ns) >= SPLIT_NS &&
+	return MIN(apart_ns, NS_PER_S - apart_ns) >= FAILOVER_SPLIT_NS &&
 	       first->vouching && chain_is_alive(&first->chain, now) &&
 	       spare->vouching && chain_is_alive(&spare->chain, now);
 }
@@ -109,9 +107,9 @@ static void review_split(struct timekeeper *keeper)
 	const struct comparison *c = &failover->pair.now;
 	struct raw_time now = keeper->sink->now;
 	int64_t doubt_ns = failover_doubt_ns(keeper, now);
-	bool split = c->at.ns ?
-			     doubt_ns >= SPLIT_NS / (failover->split ? 2 : 1) :
-			     chains_are_split(keeper);
+	bool split = c->at.ns ? doubt_ns >= FAILOVER_SPLIT_NS /
+						    (failover->split ? 2 : 1) :
+				chains_are_split(keeper);
 
 	if (split && !failover->split)
 		failover->split_from = c->drifted || !c->at.ns ? c->agreed :

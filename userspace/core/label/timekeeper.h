@@ -287,6 +287,8 @@ struct reading failover_read(const struct timekeeper *keeper,
 /* What the other pulse's disagreement adds to that stamp's bound. */
 int64_t failover_doubt_ns(const struct timekeeper *keeper,
 			  struct raw_time stamp);
+/* Under the commonest width of a pulse, which the wrong edge would give. */
+#define FAILOVER_SPLIT_NS (70 * NS_PER_MS)
 /*
  * The pulses are so far apart that a message may belong to either, and nothing
  * shows which is right.

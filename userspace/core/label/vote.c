@@ -41,7 +41,9 @@ static bool by_any(const struct timekeeper *keeper, struct raw_time at,
 		const struct receiver *receiver = &keeper->receivers[i];
 
 		if (chain_is_alive(&receiver->chain, at) &&
-		    receiver->vouching) {
+		    receiver->vouching &&
+		    model_read(&receiver->model, at, STAMP_NONE).error_ns <
+			    FAILOVER_SPLIT_NS) {
 			*second = by_chain(receiver, at, fraction);
 			return true;
 		}
