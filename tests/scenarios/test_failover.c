@@ -495,6 +495,24 @@ TEST(a_spare_that_returns_alone_and_elsewhere_is_followed)
 	story_end(story);
 }
 
+TEST(a_spare_that_always_waits_for_the_first_has_the_firsts_latency)
+{
+	struct story *story = two("tsip", "nmea", true);
+	int64_t sum_ns = 0, count = 0;
+
+	story->spare->held_up_ns = 100 * NS_PER_US;
+	story_run(story, 400);
+	lose(story, FIX, true);
+	story_run(story, 200);
+	for (size_t i = story->shots.count - 150; i < story->shots.count - 2;
+	     i++, count++)
+		sum_ns += story_error_ns(story, story_told(story, i),
+					 &story_told(story, i)->first);
+	assert_near((double)sum_ns / (double)count, 0, 1000);
+	assert_locked(story, 400, 50 * NS_PER_US);
+	story_end(story);
+}
+
 TEST(of_all_those_shots_99_percent_were_inside_their_bounds)
 {
 	assert_true(fired > 50000);
@@ -545,6 +563,8 @@ int main(void)
 		cmocka_unit_test(a_spare_that_has_jumped_may_jump_back_unseen),
 		cmocka_unit_test(
 			a_spare_that_returns_alone_and_elsewhere_is_followed),
+		cmocka_unit_test(
+			a_spare_that_always_waits_for_the_first_has_the_firsts_latency),
 		cmocka_unit_test(
 			of_all_those_shots_99_percent_were_inside_their_bounds),
 	};

@@ -476,6 +476,27 @@ void model_copy(struct model *model, const struct model *from, int64_t late_ns)
 	model->incredible = 0;
 }
 
+void model_share(struct model *model, const struct model *other)
+{
+	const struct scatter *known = &other->tracker.scatter[true];
+	struct scatter *scatter = &model->tracker.scatter[true];
+	struct estimate *e = &model->now;
+
+	if (known->count > 2 * scatter->count) {
+		scatter->count = known->count;
+		scatter->variance = known->variance;
+		scatter->tail = known->tail;
+	}
+	if (!tracker_is_uncalibrated(&model->tracker) ||
+	    tracker_is_uncalibrated(&other->tracker) ||
+	    !tracker_is_calibrating(&other->tracker, e->at))
+		return;
+	e->x[LATENCY] = other->now.x[LATENCY];
+	for (int i = 0; i < STATES; i++)
+		e->p[LATENCY][i] = e->p[i][LATENCY] = 0;
+	e->p[LATENCY][LATENCY] = other->now.p[LATENCY][LATENCY];
+}
+
 void model_state(struct model *model, struct state *state)
 {
 	state_group(state, "model", -1);

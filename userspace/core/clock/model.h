@@ -77,6 +77,12 @@ void model_shift(struct model *model, int64_t seconds);
 /* For another pulse, whose seconds come @late_ns after those of @from. */
 void model_copy(struct model *model, const struct model *from, int64_t late_ns);
 
+/*
+ * The interrupts are the board's. A model whose own pulse always waits behind
+ * the other's takes what that has learnt of them.
+ */
+void model_share(struct model *model, const struct model *other);
+
 /* The receiver vouches for recent pulses, and the model has followed them. */
 bool model_is_locked(const struct model *model, struct raw_time stamp);
 /* Precise stamps are arriving, so the latency is being measured. */

@@ -39,18 +39,6 @@ void tracker_init(struct tracker *tracker)
 	};
 }
 
-void tracker_inherit(struct tracker *tracker, const struct tracker *other)
-{
-	struct scatter *scatter = &tracker->scatter[true];
-	const struct scatter *known = &other->scatter[true];
-
-	if (known->count <= 2 * scatter->count)
-		return;
-	scatter->count = known->count;
-	scatter->variance = known->variance;
-	scatter->tail = known->tail;
-}
-
 double tracker_coverage(const struct tracker *tracker, bool by_interrupt)
 {
 	const struct scatter *scatter = &tracker->scatter[by_interrupt];

@@ -56,8 +56,6 @@ enum tracked {
 };
 
 void tracker_init(struct tracker *tracker);
-/* Takes the other's scatter of interrupts, if that is much better known. */
-void tracker_inherit(struct tracker *tracker, const struct tracker *other);
 /* The variance of this pulse's stamp. */
 double tracker_noise(const struct tracker *tracker,
 		     const struct observation *pulse);

@@ -248,6 +248,7 @@ struct residual failover_pulse(struct receiver *receiver,
 	receiver->used = edge->stamp;
 	if (!keeper->settings->has_spare)
 		return residual;
+	model_share(&receiver->model, &receiver_other(receiver)->model);
 	if (edge->flags & SHOTCLOCK_EDGE_DELAYED &&
 	    !model_is_calibrating(&receiver->model))
 		pair_queued(pair, (double)edge->spread_ns);
@@ -277,7 +278,6 @@ static void change_over(struct timekeeper *keeper)
 	failover->switches++;
 	keeper->in_use = receiver_other(keeper->in_use);
 	keeper->model = &keeper->in_use->model;
-	tracker_inherit(&keeper->model->tracker, &old->tracker);
 }
 
 /* The first has been sound for long, and going back to it makes no step. */
