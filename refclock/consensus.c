@@ -85,7 +85,7 @@ static bool most_allow(const struct interval *all, int count, double ahead_s)
 struct consensus consensus_of(const struct chrony_view *view,
 			      const struct this_box *box)
 {
-	struct interval all[CHRONY_SOURCES_MAX];
+	struct interval all[CHRONY_SOURCES_MAX] = { 0 };
 	double low_s = INFINITY, high_s = -INFINITY;
 	struct consensus c = { 0 };
 

@@ -57,7 +57,7 @@ printf '%s\n' "[receiver]" "port = $tmp/gps" "not_before = 2020-01-01" "[capture
 	cat - "$tmp/both.conf" >"$tmp/conf"
 shotclockd --config "$tmp/conf" 2>"$tmp/log" &
 daemon_pid=$!
-start_web
+start_web --journal "$tmp/two.db"
 eventually sh -c 'shotclock status | grep -q "has port-down"'
 matches "the status has the spare, and its own alarms" "receiver2 nmea on $tmp/gps2, which is down.* has port-down" \
 	"$(shotclock status | tr '\n' ' ')"

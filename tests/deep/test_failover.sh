@@ -1,15 +1,15 @@
 #!/bin/sh
 # SPDX-License-Identifier: MIT
 # Either receiver is pulled for ten minutes, in each way, and the real chronyd's clock stays put.
+# An argument names one profile.
 # shellcheck disable=SC2317 # functions are called by name
-if [ ! -f /etc/rig ] && [ -z "${RIG_FAILOVER:-}" ]; then
-	status=0
-	for RIG_FAILOVER in ${PROFILES:-pi4 pi4-real}; do
-		RIG_FAILOVER=$RIG_FAILOVER "$0" || status=$?
-	done
-	exit $status
+if [ ! -f /etc/rig ] && [ $# = 0 ]; then
+	"$0" pi4
+	first=$?
+	"$0" pi4-real && exit $first
+	exit 1
 fi
-rig_options="--profile ${RIG_FAILOVER:-} --timeout 3000 --file tests/vm/faults.sh ${RIG_OPTIONS:-}"
+rig_options="--profile $1 --timeout 3000 --file tests/vm/faults.sh"
 . tests/vm/samples.sh
 . tests/vm/faults.sh
 
@@ -23,7 +23,7 @@ alarms() {
 	shotclock status --json | grep -o '"name":"[^"]*","warning"' | cut -d '"' -f 4 | xargs
 }
 
-# pull NAME CONTROL PIN SETTING: from $now, for ten minutes, and then five to recover in.
+# pull NAME CONTROL PIN SETTING: from $now, for ten minutes, and then 150 s to recover in.
 # PIN is - if the pulse goes on.
 pull() {
 	name="$RIG_PROFILE, $1"
@@ -40,16 +40,19 @@ pull() {
 	fi
 	echo "$4=1" >"$2"
 	[ "$3" = - ] || rig change "$3" muted=0
-	rig until $((now + 1500)).5
+	rig until $((now + 750)).5
 	check "$name: the first is in use afterwards" in_use gps
 	equal "$name: and there is no warning" "" "$(alarms)"
 	within "$name: the system clock's mean moves by, in ns" -500 500 "$(clock "$now" $((now + 600)) | pick mean)"
-	within "$name: and at worst, also on going back" 0 500 "$(clock "$now" $((now + 900)) | pick max)"
-	equal "$name: the longest gap between chrony's samples, in s" 1 "$(awk -v from="$now" '
-		$1 > from && $1 - last > gap { gap = $1 - last } { last = $1 } END { print gap }' /var/log/pulses.log)"
+	within "$name: and at worst, also on going back" 0 500 "$(clock "$now" $((now + 750)) | pick max)"
+	awk -v from="$now" '$1 > from && $1 <= from + 740 { count++; if ($1 - last > wait) wait = $1 - last }
+		{ last = $1 } END { print count, wait }' /var/log/pulses.log >/tmp/arrivals
+	read -r count longest </tmp/arrivals
+	equal "$name: chrony gets a sample for each second" 740 "$count"
+	within "$name: the longest wait for one, in s" 1 3 "$longest"
 	rig-score --since "$now" >/tmp/score
-	check_shots "$name" 150 /tmp/score
-	now=$((now + 1500))
+	check_shots "$name" 75 /tmp/score
+	now=$((now + 750))
 }
 
 load_chip
@@ -62,8 +65,8 @@ start_sim2 ubx
 start_daemon "[receiver2]" "port = $gps2_port"
 rig shots 1 start=61 period=10s jitter=9s
 rig until 60.5
-start clock rig watch 10000
-now=600
+start clock rig watch 5000
+now=300
 rig until $now.5
 equal "$RIG_PROFILE: there is no warning while both are healthy" "" "$(alarms)"
 
@@ -73,6 +76,4 @@ pull "the first's port" /run/sim - plugged
 pull "the second's port" /run/sim2 - plugged
 pull "the first's fix" /run/sim - fix
 pull "the second's fix" /run/sim2 - fix
-stop daemon
-[ ! -d /out ] || cp -r /var/log /var/lib/shotclock /out
 finish

@@ -1,4 +1,4 @@
-# shellcheck shell=sh disable=SC2154 # faults.sh sets $journal
+# shellcheck shell=sh disable=SC2034 # $journal is for sql()
 # SPDX-License-Identifier: MIT
 # Holds the daemon's traces to its journal. Source guest.sh and faults.sh first.
 
