@@ -58,9 +58,9 @@ rig-score --pins 1 --since 154.5 --until 167 >/tmp/score
 check_shots "shots just after the window" 12 /tmp/score
 within "have the latency taken off, and no more" 0 1000 "$(pick error.median </tmp/score)"
 
-# Every seventh second, a dozen other interrupts keep the timer from its window.
+# Every seventh second, two dozen other interrupts keep the timer from its window.
 missed=$(status capture.poll_missed)
-others=$(seq 4 15)
+others=$(seq 4 27)
 # shellcheck disable=SC2086 # a list of pins
 start others gpiomon -r -s rig $others
 for pin in $others; do
