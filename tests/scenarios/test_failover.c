@@ -513,6 +513,19 @@ TEST(a_spare_that_always_waits_for_the_first_has_the_firsts_latency)
 	story_end(story);
 }
 
+TEST(a_spare_whose_pulse_begins_late_raises_nothing)
+{
+	struct story *story = two("tsip", "nmea", true);
+
+	story->spare->no_pulse = true;
+	story_run(story, 20);
+	story->spare->no_pulse = false;
+	story_run(story, 60);
+	assert_int_equal(count_alarms(story), 0);
+	assert_true(core_spare(story->core).ready);
+	story_end(story);
+}
+
 TEST(of_all_those_shots_99_percent_were_inside_their_bounds)
 {
 	assert_true(fired > 50000);
@@ -565,6 +578,8 @@ int main(void)
 			a_spare_that_returns_alone_and_elsewhere_is_followed),
 		cmocka_unit_test(
 			a_spare_that_always_waits_for_the_first_has_the_firsts_latency),
+		cmocka_unit_test(
+			a_spare_whose_pulse_begins_late_raises_nothing),
 		cmocka_unit_test(
 			of_all_those_shots_99_percent_were_inside_their_bounds),
 	};

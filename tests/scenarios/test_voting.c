@@ -264,6 +264,13 @@ TEST(chronys_sources_show_the_wrong_edge_of_a_square_wave)
 	story_run(story, 100);
 	assert_contains(story_cause(story, "referee-disagrees"), "edge");
 	story_end(story);
+
+	story = story_begin("tsip", NOON);
+	story->ntp = true;
+	story->ntp_fast_ns = 2750 * NS_PER_MS;
+	story_run(story, 100);
+	assert_contains(story_cause(story, "referee-disagrees"), "+2.7");
+	story_end(story);
 }
 
 TEST(a_leap_second_is_no_disagreement)

@@ -118,20 +118,19 @@ static int64_t disagreement_ns(const struct checks *checks, int i)
 
 static void warn_of_disagreement(struct checks *checks, int i)
 {
+	const char *advice = ": check which is right";
 	int64_t ns = disagreement_ns(checks, i);
 
-	alarm_warn(
-		checks->alarms, "referee-disagrees",
-		"the time from %s is %+.*f s from that of %s%s",
-		i < NAV_PORTS ? port_name(PORT_NAV + i) :
-				"chrony's other sources",
-		ns % NS_PER_S ? 3 : 0, (double)ns / NS_PER_S,
-		port_name(checks->keeper->in_use->port),
-		ns % NS_PER_S ?
-			": check that the right edge of the pulse is stamped" :
-		ns == -NS_PER_S && i < NAV_PORTS ?
-			", or its messages take over a second to come: check which is right" :
-			": check which is right");
+	if (llabs(ns) < NS_PER_S)
+		advice = ": check that the right edge of the pulse is stamped";
+	else if (ns == -NS_PER_S && i < NAV_PORTS)
+		advice = ", or its messages take over a second to come";
+	alarm_warn(checks->alarms, "referee-disagrees",
+		   "the time from %s is %+.*f s from that of %s%s",
+		   i < NAV_PORTS ? port_name(PORT_NAV + i) :
+				   "chrony's other sources",
+		   ns % NS_PER_S ? 3 : 0, (double)ns / NS_PER_S,
+		   port_name(checks->keeper->in_use->port), advice);
 }
 
 void checks_referees(struct checks *checks)

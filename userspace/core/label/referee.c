@@ -76,8 +76,10 @@ void referee_opinion(struct timekeeper *keeper, const struct opinion *opinion)
 		       raw_add(keeper->sink->now, NS_PER_S / 2), &vote))
 		return;
 	off_ns = round_ns((vote.fraction - 0.5) * NS_PER_S);
-	referee->off_ns =
-		llabs(off_ns) > opinion->error_ns + PLACING_NS ? off_ns : 0;
+	referee->off_ns = llabs(off_ns) > opinion->error_ns + PLACING_NS ?
+				  round_ns((double)off_ns -
+					   (double)vote.lead_s * NS_PER_S) :
+				  0;
 	vote.warm = true;
 	if (llabs(off_ns) + opinion->error_ns < OPINION_NS)
 		cast(keeper, PORT_CHRONY, "ntp", &vote);
@@ -192,7 +194,8 @@ void referee_state(struct referee *referee, struct state *state)
 	state_raw(state, "heard", &referee->heard);
 	state_int(state, "interval", &referee->interval_ns, 0, REMEMBERED_NS);
 	state_raw(state, "spell", &referee->spell);
-	state_int(state, "off", &referee->off_ns, -NS_PER_S, NS_PER_S);
+	state_int(state, "off", &referee->off_ns, -STATE_RAW_MAX,
+		  STATE_RAW_MAX);
 	state_seconds(state, "named", &referee->named_s);
 	state_raw(state, "fixed", &referee->fixed);
 	state_raw(state, "dated", &referee->dated);

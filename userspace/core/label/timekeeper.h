@@ -119,7 +119,8 @@ struct referee {
 	struct raw_time heard; /* its latest valid time */
 	int64_t interval_ns; /* from the one before */
 	struct raw_time spell; /* they have come since then */
-	int64_t off_ns; /* by its clock we are so fast, beside whole seconds */
+	int64_t off_ns; /* by its clock we are so fast, if not by whole seconds
+			 */
 
 	struct sentence_framer framer;
 	int64_t named_s; /* the second of the day, in the latest sentence */
