@@ -335,6 +335,22 @@ TEST(a_leap_second_that_one_of_three_misses_is_taken)
 	}
 }
 
+TEST(referees_show_that_no_leap_has_come_while_the_receiver_is_outvoted)
+{
+	struct story *story = story_begin("nmea", "2027-06-30T23:40:00Z");
+
+	story->table.expires_s -= 310 * S_PER_DAY;
+	story_add(story, PORT_NAV, "nmea");
+	story->ntp = true;
+	story->settings.referees[0].votes = true;
+	story->settings.referees[CHRONY].votes = true;
+	story->receiver.wrong_s = -30;
+	story_run(story, 1300);
+	assert_true(story_active(story, "leap-table-expired"));
+	assert_trusted(story, 0, 1299);
+	story_end(story);
+}
+
 TEST(a_step_back_that_the_other_does_not_share_is_in_doubt)
 {
 	struct story *story = story_begin("nmea", NOON);
@@ -436,6 +452,8 @@ int main(void)
 			a_leap_second_that_one_takes_late_is_in_doubt_until_it_does),
 		cmocka_unit_test(
 			a_leap_second_that_one_of_three_misses_is_taken),
+		cmocka_unit_test(
+			referees_show_that_no_leap_has_come_while_the_receiver_is_outvoted),
 		cmocka_unit_test(
 			a_step_back_that_the_other_does_not_share_is_in_doubt),
 		cmocka_unit_test(

@@ -133,3 +133,12 @@ int64_t leap_step_awaited_s(const struct timekeeper *keeper)
 		       leaps_last_chance(utc.ns / NS_PER_S + 1) :
 		       0;
 }
+
+void leap_step_review(struct timekeeper *keeper, int64_t was_s)
+{
+	int64_t is_s = leap_step_awaited_s(keeper);
+
+	if (was_s != is_s)
+		count_reconsider(keeper,
+				 count_raw_of(keeper, MAX(was_s, is_s) - 3));
+}

@@ -34,6 +34,16 @@ static void note_spell(struct referee *referee, struct raw_time now)
 	referee->heard = now;
 }
 
+static void bear_out(struct timekeeper *keeper, const struct vote *vote)
+{
+	struct tai_time tai = { vote->tai_s * NS_PER_S };
+	int64_t awaited_s = leap_step_awaited_s(keeper);
+
+	leap_tracker_seconded(&keeper->leaps,
+			      utc_from_tai(&keeper->leaps.table, tai));
+	leap_step_review(keeper, awaited_s);
+}
+
 static void cast(struct timekeeper *keeper, enum port_id port,
 		 const char *protocol, struct vote *vote)
 {
@@ -49,9 +59,15 @@ static void cast(struct timekeeper *keeper, enum port_id port,
 	if (votes)
 		accounts->voice =
 			evidence_voice(&keeper->evidence, port, protocol, "");
-	if (accounts_vote(accounts, vote, counts ? &keeper->evidence : NULL) &&
-	    counts)
-		count_decide(keeper);
+	if (!accounts_vote(accounts, vote, counts ? &keeper->evidence : NULL) ||
+	    !counts)
+		return;
+	count_decide(keeper);
+	/* An outvoted receiver cannot show that no leap second has come. */
+	if (!accounts->told.lead_s && !vote->lead_s &&
+	    keeper->in_use->accounts.told.lead_s &&
+	    !keeper->count.verdict.standing)
+		bear_out(keeper, vote);
 }
 
 /* The vote for @utc, which is placed as if its whole second had been at @at. */
@@ -76,10 +92,12 @@ void referee_opinion(struct timekeeper *keeper, const struct opinion *opinion)
 		       raw_add(keeper->sink->now, NS_PER_S / 2), &vote))
 		return;
 	off_ns = round_ns((vote.fraction - 0.5) * NS_PER_S);
-	referee->off_ns = llabs(off_ns) > opinion->error_ns + PLACING_NS ?
-				  round_ns((double)off_ns -
-					   (double)vote.lead_s * NS_PER_S) :
-				  0;
+	referee->off_ns =
+		keeper->count.labelled &&
+				llabs(off_ns) > opinion->error_ns + PLACING_NS ?
+			round_ns((double)off_ns -
+				 (double)vote.lead_s * NS_PER_S) :
+			0;
 	vote.warm = true;
 	if (llabs(off_ns) + opinion->error_ns < OPINION_NS)
 		cast(keeper, PORT_CHRONY, "ntp", &vote);

@@ -215,7 +215,8 @@ static void count_vote(struct receiver *receiver,
 	if (!told->lead_s) {
 		receiver->agreements++;
 		bear_out(receiver, utc, report->leap);
-	} else if (!count->verdict.standing && !accounts->cold) {
+	} else if (!count->verdict.standing && !accounts->cold &&
+		   !evidence_is_shared(&keeper->evidence)) {
 		/* A receiver that is overruled still shows that no leap has
 		 * come. */
 		bear_out(receiver,
@@ -343,7 +344,7 @@ void timekeeper_time(struct receiver *receiver,
 	struct timekeeper *keeper = receiver->keeper;
 	struct utc_time utc = report->utc;
 	bool dated = report->valid && timekeeper_resolve(receiver, &utc);
-	int64_t was_s, is_s;
+	int64_t was_s;
 	struct vote vote;
 
 	receiver->default_date = report->valid && !dated;
@@ -378,10 +379,7 @@ void timekeeper_time(struct receiver *receiver,
 	}
 	receiver->leap_at_stake = leap_step_taken_late(receiver, utc);
 	count_decide(keeper);
-	is_s = leap_step_awaited_s(keeper);
-	if (was_s != is_s)
-		count_reconsider(keeper,
-				 count_raw_of(keeper, MAX(was_s, is_s) - 3));
+	leap_step_review(keeper, was_s);
 }
 
 static void receiver_state(struct receiver *receiver, struct state *state)

@@ -235,6 +235,8 @@ struct raw_time leap_step_taken_late(struct receiver *receiver,
 				     struct utc_time utc);
 /* If a leap second that we know nothing of may have come, when; or else 0. */
 int64_t leap_step_awaited_s(const struct timekeeper *keeper);
+/* If that is no longer @was_s, the shots since are to be worked out again. */
+void leap_step_review(struct timekeeper *keeper, int64_t was_s);
 
 /* It has been valid for long enough to have heard the UTC offset. */
 bool utc_offset_is_overdue(const struct receiver *receiver);
