@@ -163,11 +163,22 @@ check_shots() {
 	within "$1: the share within their bounds" 0.99 1 "$(pick inside <"$3")"
 }
 
+# In pieces: QEMU's port is never busy, and PREEMPT_RT takes so many interrupts without a pause for a fault.
+send_out() {
+	stty raw clocal 115200
+	tar -c -f /tmp/out.tar -C /out .
+	for piece in $(seq 0 $(($(wc -c </tmp/out.tar) / 524288))); do
+		dd if=/tmp/out.tar bs=524288 skip="$piece" count=1 >&0 2>/dev/null
+		stty raw
+		sleep 0.2
+	done
+}
+
 # power_off STATUS: ends the run at once, and writes nothing back to the disk.
 power_off() {
 	# shellcheck disable=SC1091 # written by tests/vm/run
 	if [ -n "$(. /etc/rig && echo "${out:-}")" ]; then
-		(stty raw clocal 115200 && tar -c -C /out . >&0 && stty raw) <>/dev/ttyS2
+		send_out <>/dev/ttyS2
 	fi
 	# Setting a port waits until its output has gone.
 	stty -F /dev/ttyS1 raw
