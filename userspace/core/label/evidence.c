@@ -191,10 +191,10 @@ void evidence_hear(struct evidence *evidence, const struct word *word)
 	for (int i = 0; i < evidence->voice_count; i++) {
 		const struct voice *other = &evidence->voices[i];
 
-		claim->corroborated |= other != voice && other->speaking &&
-				       other->lead_s == word->lead_s &&
-				       raw_diff(word->at, other->heard) <
-					       EVIDENCE_SILENT_NS;
+		if (!claim->corroborated.ns && other != voice &&
+		    other->speaking && other->lead_s == word->lead_s &&
+		    raw_diff(word->at, other->heard) < EVIDENCE_SILENT_NS)
+			claim->corroborated = word->at;
 	}
 }
 
@@ -216,7 +216,8 @@ static void strike_out(struct evidence *evidence, struct claim *claim, int port)
 		claim->heard_s[i] = 0;
 		evidence->voices[i].speaking = false;
 	}
-	claim->corroborated &= evidence_speakers(evidence, claim->lead_s) > 1;
+	if (evidence_speakers(evidence, claim->lead_s) < 2)
+		claim->corroborated.ns = 0;
 	claim->vague_s = MIN(claim->vague_s, claim_heard_s(claim));
 	claim->cold_s =
 		MIN(claim->cold_s, claim_heard_s(claim) - claim->vague_s);
@@ -344,7 +345,7 @@ void evidence_state(struct evidence *evidence, struct state *state)
 		state_raw(state, "first", &claim->first);
 		state_raw(state, "last", &claim->last);
 		state_flag(state, "overruled", &claim->overruled);
-		state_flag(state, "corroborated", &claim->corroborated);
+		state_raw(state, "corroborated", &claim->corroborated);
 		state_flag(state, "denied", &claim->denied);
 	}
 }

@@ -38,7 +38,8 @@ struct claim {
 	int64_t lead_s;
 	int64_t heard_s[EVIDENCE_VOICES];
 	int64_t cold_s, vague_s; /* of those, the seconds that were heard so */
-	bool corroborated; /* two ports have claimed it at one time */
+	struct raw_time
+		corroborated; /* two ports first claimed it at once; or 0 */
 	struct raw_time first, last;
 	bool overruled; /* the operator chose another */
 	bool denied; /* its source has since admitted that it may be false */

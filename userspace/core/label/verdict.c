@@ -66,7 +66,7 @@ static struct strength strength(const struct trial *trial,
 static bool is_better_founded(const struct claim *claim,
 			      const struct claim *other)
 {
-	return claim->corroborated && !other->corroborated;
+	return claim->corroborated.ns && !other->corroborated.ns;
 }
 
 /* A cold start is why this source differs, and so it has no veto. */
@@ -78,7 +78,7 @@ static bool is_excused(const struct trial *trial, const struct voice *voice,
 	/* A navigation input that is a second slow may only be late. */
 	bool maybe_late = claim->lead_s - other->lead_s == 1 && slower &&
 			  slower->port >= PORT_NAV &&
-			  slower->port < PORT_CHRONY && !other->corroborated;
+			  slower->port < PORT_CHRONY && !other->corroborated.ns;
 
 	return voice->cold && could_be_cold(trial, claim, other) &&
 	       !maybe_late && !is_better_founded(claim, other);
@@ -185,13 +185,24 @@ static enum standing_of_label by_time(const struct trial *trial,
 	return live && !no_veto ? LABEL_CHALLENGED : LABEL_SURE;
 }
 
+/* The rival is too young, or came too late, to put earlier shots in doubt. */
+static bool leaves_the_past(const struct trial *trial, const struct claim *ours,
+			    const struct claim *rival)
+{
+	if (claim_heard_s(rival) <
+	    MIN(EVIDENCE_TO_WIN_S, claim_heard_s(ours) / 2))
+		return true;
+	return is_better_founded(ours, rival) &&
+	       ours->corroborated.ns < rival->first.ns &&
+	       !(claim_is_cold(ours) && could_be_cold(trial, ours, rival));
+}
+
 static enum standing_of_label standing(const struct trial *trial,
 				       const struct claim *ours,
 				       const struct claim *rival)
 {
 	struct backing us = backing(trial, ours, rival);
 	struct backing them = backing(trial, rival, ours);
-	int64_t ours_s = claim_heard_s(ours), rival_s = claim_heard_s(rival);
 
 	if (has_majority(us, them))
 		return LABEL_SURE;
@@ -199,14 +210,11 @@ static enum standing_of_label standing(const struct trial *trial,
 		return by_time(trial, ours, rival);
 	if (!them.holders)
 		return LABEL_SURE;
-	if (!has_majority(them, us) &&
-	    !(claim_is_cold(ours) && could_be_cold(trial, ours, rival) &&
-	      rival_s >= EVIDENCE_TO_WIN_S) &&
-	    (is_better_founded(ours, rival) ||
-	     rival_s < MIN(EVIDENCE_TO_WIN_S, ours_s / 2)))
+	if (!has_majority(them, us) && leaves_the_past(trial, ours, rival))
 		return LABEL_CHALLENGED;
-	return MIN(ours_s, rival_s) < EVIDENCE_CAP_S ? LABEL_OPEN :
-						       LABEL_DISPUTED;
+	return MIN(claim_heard_s(ours), claim_heard_s(rival)) < EVIDENCE_CAP_S ?
+		       LABEL_OPEN :
+		       LABEL_DISPUTED;
 }
 
 struct verdict evidence_verdict(const struct evidence *evidence,
