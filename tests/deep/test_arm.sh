@@ -15,9 +15,10 @@ rmmod shotclock rig_chip
 start_all tsip "[shm]" "unit = 2"
 wait_for 60 chrony_selected || bail "$cpu: chronyd accepts our samples"
 start bytes sh -c 'dd if=/dev/shotevents bs=112 count=1 of=/tmp/record'
-rig shots 1 start=+2s period=500ms jitter=400ms count=40
+# One interrupt in 200 is very late, so it takes many shots to show that 99 % are in bounds.
+rig shots 1 start=+2s period=20ms jitter=15ms count=1000
 rig-score --until +23s >/tmp/score
-check_shots "$cpu" 40 /tmp/score
+check_shots "$cpu" 1000 /tmp/score
 within "$cpu: the system clock is right, in ns" -2000 2000 "$(rig offset)"
 
 # field OFFSET TYPE: by the offsets that a reader on any CPU would use.

@@ -101,6 +101,8 @@ sleep 120
 equal "with a vote, the majority of the servers makes the time suspect" "true 3 3" \
 	"$(status suspect servers.counted referees.0.lead_s)"
 matches "and is named beside the receiver" "gps \(tsip.* chrony \(ntp\) said so" "$(shotclock label | tr '\n' ' ')"
+# A replay ends by decoding a burst that was cut short, so stop between two.
+rig until "$(rig now | awk '{ print int($1) + 1 }').7"
 stop daemon
 check_replays "with opinions" /var/lib/shotclock/traces/*.trace
 end
