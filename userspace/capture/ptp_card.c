@@ -26,6 +26,7 @@ static const struct ptp_habits known_drivers[] = {
 	{ "stmmac ptp", .rising_only = true, .one_channel = true },
 	/* The PHY of a Raspberry Pi CM4 or CM5. */
 	{ "bcm_phy_ptp", .rising_only = true, .one_latch = true },
+	{ "shotclock", .by_interrupt = true },
 };
 
 /* The number of the first clock there whose attribute is, or is not, @value. */

@@ -13,6 +13,7 @@ struct ptp_habits {
 	bool rising_only; /* whatever edge is asked for */
 	bool one_channel; /* enabling another turns the first off */
 	bool one_latch; /* a read of the clock destroys a stamp that waits */
+	bool by_interrupt; /* its stamps are as late as any interrupt */
 };
 
 struct ptp_card {

@@ -17,6 +17,9 @@
 /* After a step it is another clock, and no checkpoint is of any use. */
 static unsigned int steps_seen;
 
+/* On a Pi, 99 % of interrupts come within this of the usual latency. */
+#define INTERRUPT_TAIL_NS (15 * NS_PER_US)
+
 struct ptp_source {
 	struct source source;
 	struct ptp_card card;
@@ -164,10 +167,14 @@ static struct captured capture(struct ptp_source *ptp, int input,
 			       struct raw_time stamp, struct clock_pair now)
 {
 	struct channel *channel = &ptp->channels[input];
+	bool late = ptp->card.habits.by_interrupt &&
+		    input < SHOTCLOCK_SHOT_INPUTS;
 
 	return (struct captured){
 		.edge = { .input = input,
+			  .spread_ns = late ? INTERRUPT_TAIL_NS : 0,
 			  .flags = EDGE_HARDWARE |
+				   (late ? SHOTCLOCK_EDGE_DELAYED : 0) |
 				   (is_trailing(channel, stamp.ns) ?
 					    SHOTCLOCK_EDGE_CLEAR :
 					    0),
