@@ -27,14 +27,15 @@ equal "repeats keep to UTC, and pass over second 60" "58 59 00 01" \
 
 shotclock pulse add out1 "$(rig utc 70.5)" --period 1s --count 60 >/dev/null
 rig until 75
-echo wrong=-30 >/run/sim
+# It wins once it has lasted twice as long as the truth, and so takes the clock back to the first pulse.
+echo wrong=-150 >/run/sim
 rig until 82
 matches "while the second is in doubt, B004 says so" '^.{91}1111' "$(rig-outputs frames 8 | tail -n 1)"
-rig until 170
-within "the clock has been stepped back" -30001000000 -29999000000 "$(rig offset /dev/ptp0)"
+rig until 290
+within "the clock has been stepped back" -150001000000 -149999000000 "$(rig offset /dev/ptp0)"
 rig edges 9 | awk '$2 == 1 && $1 > 70 { print int($1) }' >/tmp/fired
 equal "no pulse fired in the doubt, or again after the step" 0 \
-	"$(awk '$1 > 79 && $1 < 105' /tmp/fired | wc -l)"
+	"$(awk '$1 > 79 && $1 < 225' /tmp/fired | wc -l)"
 sent=$(wc -l </tmp/fired)
 within "the rest did" 40 60 "$sent"
 matches "and each of the 60 is accounted for" "^2 .*: $sent sent, $((60 - sent)) missed" "$(shotclock pulse list)"

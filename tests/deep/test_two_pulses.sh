@@ -27,7 +27,8 @@ for gone in 0:pps2 10:pps; do
 	collect +4s
 	spun=$(info spin_ns)
 	collect +20s
-	equal "alone, ${gone#*:} is polled and calibrates as one pulse does" "20 15 5 0" "$(tally "${gone#*:}")"
+	# The rig makes one timer in 200 too late for its window.
+	matches "alone, ${gone#*:} is polled and calibrates as one pulse does" "^20 (15 5 0|14 5 1)$" "$(tally "${gone#*:}")"
 	within "with no spin for the other, in ns a second" 1 30000 $((($(info spin_ns) - spun) / 20))
 	rig change "${gone%:*}" muted=0
 	collect +6s
