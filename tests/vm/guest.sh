@@ -167,8 +167,8 @@ check_shots() {
 send_out() {
 	stty raw clocal 115200
 	tar -c -f /tmp/out.tar -C /out .
-	for piece in $(seq 0 $(($(wc -c </tmp/out.tar) / 524288))); do
-		dd if=/tmp/out.tar bs=524288 skip="$piece" count=1 >&0 2>/dev/null
+	for piece in $(seq 0 $(($(wc -c </tmp/out.tar) / 32768))); do
+		dd if=/tmp/out.tar bs=32768 skip="$piece" count=1 >&0 2>/dev/null
 		stty raw
 		sleep 0.2
 	done
